@@ -1,0 +1,26 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: setup lint test test-long
+
+setup: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[test]'
+	touch $@
+
+# mypy needs the folders to sit inside one named softsyn, as they do once installed.
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p build/typing/softsyn
+	for folder in model hw sim cli; do ln -sfn ../../../$$folder build/typing/softsyn/$$folder; done
+	$(BIN)/mypy -p softsyn.model -p softsyn.hw -p softsyn.sim -p softsyn.cli
+
+test: lint
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
+
+test-long: setup
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m long
