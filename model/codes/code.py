@@ -1,0 +1,99 @@
+"""A CSS code, or a lone parity-check matrix."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..suggest import unknown_name
+from . import gf2
+from .matrix import as_check_matrix
+from .protograph import find_lift
+
+__all__ = ["Code"]
+
+_SECTORS = ("x", "z")
+
+
+class Code:
+    """The check matrices of a CSS code. A lone matrix is held in `hx`, with `hz` None.
+
+    A sector is named by the errors that it decodes: "x" uses Hz, and "z" uses Hx. `name` is free text,
+    perhaps a file's name. `notes` say what a reader had to assume about that file.
+    """
+
+    def __init__(self, hx: Any, hz: Any = None, *, name: str = "code", notes: tuple[str, ...] = ()) -> None:
+        self.name = name
+        self.notes = notes
+        self.hx: sparse.csr_matrix = as_check_matrix(hx)
+        self.hz: sparse.csr_matrix | None = None if hz is None else as_check_matrix(hz)
+        self._logicals: dict[str, np.ndarray] = {}
+        if self.hz is not None:
+            _check_css(self.hx, self.hz)
+
+    def __repr__(self) -> str:
+        return f"<Code {self.name!r}, n={self.n}>"
+
+    @property
+    def n(self) -> int:
+        """The number of qubits, or of columns."""
+        return int(self.hx.shape[1])
+
+    @cached_property
+    def k(self) -> int:
+        """The number of logical qubits; for a lone matrix, the dimension of its classical code."""
+        return self.n - sum(gf2.rank(matrix) for matrix in self._matrices)
+
+    @cached_property
+    def lift(self) -> int:
+        """The largest size of circulant that the matrices are made of; 1 if they have no such structure."""
+        return find_lift(*self._matrices)
+
+    def checks(self, sector: str | None = None) -> sparse.csr_matrix:
+        """Return the matrix that detects a sector's errors. Without a sector: Hz, or the lone matrix."""
+        if sector is None:
+            return self._matrices[-1]
+        if sector not in _SECTORS:
+            raise unknown_name("sector", sector, _SECTORS)
+        return self.hx if sector == "z" else self._require_hz("the x sector")
+
+    def logicals(self, sector: str | None = None) -> np.ndarray:
+        """Return the k logical operators that detect a sector's logical errors, as a (k, n) uint8 array.
+
+        A residual error with no syndrome is a stabilizer exactly when it commutes with all of them.
+        """
+        self._require_hz("telling a logical error from a stabilizer")
+        sector = "x" if sector is None else sector
+        if sector not in self._logicals:
+            logicals = gf2.kernel_modulo(self.checks("z" if sector == "x" else "x"), self.checks(sector))
+            logicals.flags.writeable = False
+            self._logicals[sector] = logicals
+        return self._logicals[sector]
+
+    @property
+    def _matrices(self) -> tuple[sparse.csr_matrix, ...]:
+        return (self.hx,) if self.hz is None else (self.hx, self.hz)
+
+    def _require_hz(self, purpose: str) -> sparse.csr_matrix:
+        if self.hz is None:
+            raise ValueError(
+                f"{self.name} is a lone matrix, and {purpose} needs Hz too; give it with --hz (hz= in Python)"
+            )
+        return self.hz
+
+
+def _check_css(hx: sparse.csr_matrix, hz: sparse.csr_matrix) -> None:
+    if hx.shape[1] != hz.shape[1]:
+        raise ValueError(
+            f"Hx has {hx.shape[1]} columns and Hz has {hz.shape[1]}; both need a column for each qubit, "
+            "so check that they belong together and that neither is transposed"
+        )
+    # Sums that wrap at 256 keep their parity.
+    overlaps = (hx @ hz.T).tocoo()
+    odd = np.flatnonzero(overlaps.data & 1)
+    if odd.size:
+        raise ValueError(
+            f"row {overlaps.row[odd[0]] + 1} of Hx and row {overlaps.col[odd[0]] + 1} of Hz (counting from 1) "
+            "do not commute; check that the two belong to one CSS code, with the qubits in the same order"
+        )

@@ -1,0 +1,105 @@
+"""Codes given by their family and parameters, as in a TOML table."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from scipy import sparse
+
+from ..suggest import unknown_name
+from . import families
+from .protograph import Protograph
+
+__all__ = ["build_matrices"]
+
+VERSION = 1
+# Published parameters may stand in a definition for its reader; n and k are always computed.
+_REMARKS = ("nk", "nkd")
+
+
+def build_matrices(definition: Mapping[str, Any]) -> list[sparse.csr_matrix]:
+    """Return the Hx and Hz, or the lone matrix, that a definition describes."""
+    version = definition.get("version", VERSION)
+    if version != VERSION:
+        raise ValueError(f"version is {version!r}, and this softsyn reads version {VERSION}; upgrade softsyn")
+    if "family" not in definition:
+        raise ValueError(f"the key 'family' is missing; set it to one of {', '.join(_FAMILIES)}")
+    family = definition["family"]
+    if not isinstance(family, str) or family not in _FAMILIES:
+        raise unknown_name("family", family, _FAMILIES)
+
+    construct, parsers = _FAMILIES[family]
+    for key in definition:
+        if key not in ("version", "family", *_REMARKS, *parsers):
+            raise unknown_name("key", key, [*parsers, "family", "version"])
+    for key in parsers:
+        if key not in definition:
+            raise ValueError(f"the key {key!r} is missing; a {family} code needs {', '.join(parsers)}")
+    protographs = construct(*(parse(key, definition[key]) for key, parse in parsers.items()))
+    return [protograph.expand() for protograph in protographs]
+
+
+def _integer(place: str, value: Any, least: int = 0) -> int:
+    if type(value) is not int or value < least:
+        raise ValueError(f"{place} is {value!r}; write an integer of {least} or more")
+    return value
+
+
+def _size(place: str, value: Any) -> int:
+    return _integer(place, value, least=1)
+
+
+def _list_of(parse: Callable[[str, Any], Any], place: str, value: Any, example: str) -> list[Any]:
+    if not isinstance(value, list) or not value:
+        raise ValueError(f"{place} is {value!r}; write a list such as {example}")
+    return [parse(f"{place}[{index}]", item) for index, item in enumerate(value)]
+
+
+def _polynomial(place: str, value: Any) -> list[int]:
+    return _list_of(_integer, place, value, "[0, 1, 6]")
+
+
+def _term(place: str, value: Any) -> list[int]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise ValueError(f"{place} is {value!r}; write a term as [x power, y power]")
+    return _polynomial(place, value)
+
+
+def _terms(place: str, value: Any) -> list[list[int]]:
+    return _list_of(_term, place, value, "[[3, 0], [0, 1]]")
+
+
+def _block(place: str, value: Any) -> list[int]:
+    if value in (-1, []):
+        return []
+    return _polynomial(place, value) if isinstance(value, list) else [_integer(place, value, least=-1)]
+
+
+def _base_row(place: str, value: Any) -> list[list[int]]:
+    return _list_of(_block, place, value, "[0, 2, -1]")
+
+
+def _base_matrix(place: str, value: Any) -> list[list[list[int]]]:
+    rows = _list_of(_base_row, place, value, "[[0, 0, 0], [0, 2, -1]]")
+    for index, row in enumerate(rows):
+        if len(row) != len(rows[0]):
+            raise ValueError(
+                f"{place}[{index}] has {len(row)} blocks and {place}[0] has {len(rows[0])}; "
+                "write -1 for a zero block"
+            )
+    return rows
+
+
+# For each family, its construction, and a parser for each of its arguments in order.
+_FAMILIES: dict[str, tuple[Callable[..., tuple[Protograph, ...]], dict[str, Callable[[str, Any], Any]]]] = {
+    "lifted-product": (families.lifted_product, {"lift": _size, "base": _base_matrix}),
+    "bivariate-bicycle": (families.bivariate_bicycle, {"l": _size, "m": _size, "a": _terms, "b": _terms}),
+    "generalized-bicycle": (
+        families.generalized_bicycle,
+        {"lift": _size, "a": _polynomial, "b": _polynomial},
+    ),
+    "generalized-hypergraph-product": (
+        families.generalized_hypergraph_product,
+        {"lift": _size, "a": _base_matrix, "b": _polynomial},
+    ),
+    "quasi-cyclic": (families.quasi_cyclic, {"lift": _size, "base": _base_matrix}),
+}

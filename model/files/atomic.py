@@ -1,0 +1,43 @@
+"""Output files that appear whole or not at all."""
+
+import contextlib
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, Any
+
+__all__ = ["atomic_output"]
+
+
+@contextlib.contextmanager
+def atomic_output(path: str | os.PathLike[str], mode: str = "w") -> Iterator[IO[Any]]:
+    """Open a file, in mode "w" (UTF-8) or "wb", that takes the place of `path` when the block succeeds.
+
+    If the block raises, whatever was at `path` stays as it was.
+    """
+    encoding, newline = (None, None) if "b" in mode else ("utf-8", "\n")
+    given = Path(path)
+    if given.exists() and not given.is_file():
+        # A device or a pipe must be written to, not replaced.
+        with given.open(mode, encoding=encoding, newline=newline) as stream:
+            yield stream
+        return
+
+    target = given.resolve()
+    draft = target.with_name(f".softsyn-{secrets.token_hex(6)}.part")
+    try:
+        draft.touch(exist_ok=False)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    try:
+        with draft.open(mode, encoding=encoding, newline=newline) as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
