@@ -1,10 +1,11 @@
 """Size limits. They lie far above real use, and stop a damaged header from taking all the memory."""
 
-__all__ = ["MAX_DENSE_ENTRIES", "MAX_DIMENSION", "MAX_EDGES", "check_matrix_size"]
+__all__ = ["MAX_DENSE_ENTRIES", "MAX_DIMENSION", "MAX_EDGES", "MAX_LINE_LENGTH", "check_matrix_size"]
 
 MAX_DIMENSION = 2_000_000
 MAX_EDGES = 20_000_000
 MAX_DENSE_ENTRIES = 500_000_000
+MAX_LINE_LENGTH = 64_000_000
 
 
 def check_matrix_size(rows: int, columns: int, edges: int = 0, *, dense: bool = False) -> None:

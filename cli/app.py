@@ -1,0 +1,50 @@
+"""The list of commands, and the turning of errors into one line and an exit status."""
+
+import sys
+from importlib import metadata
+from typing import Annotated
+
+import typer
+
+from ..hw.errors import HardwareError
+from .groups import with_groups
+from .output import complain
+
+__all__ = ["app", "main"]
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"softsyn {metadata.version('softsyn')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _softsyn(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Turn a quantum LDPC code into a verified FPGA decoder that uses the analog syndrome."""
+
+
+_COMMANDS: list = []
+for _command in _COMMANDS:
+    app.command()(with_groups(_command))
+
+
+def main() -> None:
+    """Run a command. The exit status is 2 for bad input, and 1 for a failed check or tool."""
+    try:
+        app(prog_name="softsyn")
+    except HardwareError as error:
+        complain(str(error))
+        sys.exit(1)
+    except ValueError as error:
+        complain(str(error))
+        sys.exit(2)
+    except OSError as error:
+        complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        sys.exit(2)

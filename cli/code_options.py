@@ -1,0 +1,22 @@
+"""The options that choose a code."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..model import Code, load_code
+from .options import option
+
+__all__ = ["CodeName", "CodeOptions"]
+
+CodeName = Annotated[str, typer.Argument(metavar="CODE", help="A built-in code, or a file.")]
+
+
+@dataclass(frozen=True)
+class CodeOptions:
+    hz: Annotated[Path | None, option("File of the second matrix, when CODE holds Hx.")] = None
+
+    def load(self, code: str) -> Code:
+        return load_code(code, hz=self.hz)

@@ -1,0 +1,7 @@
+"""The error for hardware work that fails although its input is valid."""
+
+__all__ = ["HardwareError"]
+
+
+class HardwareError(RuntimeError):
+    """A tool failed or is missing, a design does not fit or meet timing, or a board does not answer."""

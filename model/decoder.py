@@ -1,0 +1,141 @@
+"""The decoders that users call."""
+
+from typing import Any
+
+import numpy as np
+
+from . import reference
+from .channel import PauliNoise
+from .codes import Code, as_check_matrix
+from .fixed_point import FixedPoint
+from .graph import Graph
+from .plan import Plan
+from .result import JointResult, Result
+from .settings import Settings
+from .validation import real_array
+
+__all__ = ["Decoder", "JointDecoder", "join_sectors"]
+
+
+class Decoder:
+    """Soft-syndrome min-sum on one check matrix. The defaults are those of Raveendran et al. (2022).
+
+    Args:
+        matrix: the checks, dense or sparse.
+        error_rate: the probability of an error, for all columns or for each.
+        sigma: the readout noise, for all checks or for each; 0 is a perfect syndrome.
+        arithmetic: a `FixedPoint` for the hardware's bits, or None for floating point.
+        rule: "soft", "sign-only", "hard" or "virtual".
+        schedule: "flooding" or "layered".
+        beta: the factor β on every message from a check.
+        cutoff: Γ, the largest |γ| that enters the minimum.
+        max_iter: the iteration limit.
+        dither: the LLR by which the priors of a stuck frame are shaken; 0 leaves them alone.
+    """
+
+    def __init__(
+        self,
+        matrix: Any,
+        *,
+        error_rate: Any,
+        sigma: Any,
+        arithmetic: FixedPoint | None = None,
+        rule: str = Settings.rule,
+        schedule: str = Settings.schedule,
+        beta: float = Settings.beta,
+        cutoff: float = Settings.cutoff,
+        max_iter: int = Settings.max_iter,
+        dither: float = Settings.dither,
+    ) -> None:
+        settings = Settings(
+            rule=rule,
+            schedule=schedule,
+            beta=beta,
+            cutoff=cutoff,
+            max_iter=max_iter,
+            dither=dither,
+            arithmetic=arithmetic,
+        )
+        self._plan = Plan.separate(Graph(as_check_matrix(matrix)), settings, error_rate, sigma)
+
+    def decode_batch(self, readout: Any, *, kind: str = "analog") -> Result:
+        """Decode a (frames, checks) array.
+
+        `kind` says what it holds: "analog" values near +1 for a satisfied check and -1 for another,
+        each check's "llr", or hard "bits", where 1 is unsatisfied.
+        """
+        return reference.decode(self._plan, self._plan.quantize(readout, kind))
+
+    def decode(self, readout: Any, *, kind: str = "analog") -> Result:
+        """Decode one frame."""
+        return self.decode_batch(_as_batch("the readout", readout), kind=kind)._only_frame()
+
+
+class JointDecoder:
+    """Soft-syndrome min-sum on both sectors at once, each informing the other's priors.
+
+    `p` is the depolarizing probability, or (pX, pY, pZ). `sigma` is one number, or one for each check,
+    those of Hx first. The other arguments are those of `Decoder`; None takes joint mode's own default.
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        *,
+        p: Any,
+        sigma: Any,
+        arithmetic: FixedPoint | None = None,
+        rule: str | None = None,
+        schedule: str | None = None,
+        beta: float | None = None,
+        cutoff: float | None = None,
+        max_iter: int | None = None,
+        dither: float | None = None,
+    ) -> None:
+        if not isinstance(code, Code):
+            raise ValueError(f"JointDecoder takes a code from load_code, not a {type(code).__name__}")
+        settings = Settings.create(
+            joint=True,
+            rule=rule,
+            schedule=schedule,
+            beta=beta,
+            cutoff=cutoff,
+            max_iter=max_iter,
+            dither=dither,
+            arithmetic=arithmetic,
+        )
+        self._code = code
+        self._plan = Plan.joint(Graph.of(code, joint=True), settings, PauliNoise.of(p), sigma)
+
+    def decode_batch(self, hx_readout: Any, hz_readout: Any, *, kind: str = "analog") -> JointResult:
+        """Decode a (shots, checks) array for each matrix."""
+        readout = join_sectors(self._code, hx_readout, hz_readout)
+        result = reference.decode(self._plan, self._plan.quantize(readout, kind))
+        return JointResult._split(result, self._code.hx.shape[0])
+
+    def decode(self, hx_readout: Any, hz_readout: Any, *, kind: str = "analog") -> JointResult:
+        """Decode one shot."""
+        batches = _as_batch("hx_readout", hx_readout), _as_batch("hz_readout", hz_readout)
+        return self.decode_batch(*batches, kind=kind)._only_frame()
+
+
+def join_sectors(code: Code, hx_readout: Any, hz_readout: Any) -> np.ndarray:
+    """Return the readouts of both matrices as frames of the joint graph."""
+    parts = []
+    for name, sector, readout in (("hx_readout", "z", hx_readout), ("hz_readout", "x", hz_readout)):
+        part, checks = real_array(name, readout), code.checks(sector).shape[0]
+        if part.ndim != 2 or part.shape[1] != checks:
+            raise ValueError(f"{name} must have shape (shots, {checks}), not {part.shape}")
+        parts.append(part)
+    if len(parts[0]) != len(parts[1]):
+        raise ValueError(
+            f"hx_readout has {len(parts[0])} shots and hz_readout {len(parts[1])}; they must agree"
+        )
+    return np.hstack(parts)
+
+
+def _as_batch(name: str, frame: Any) -> np.ndarray:
+    values = real_array(name, frame)
+    if values.ndim != 1:
+        raise ValueError(f"{name} must be one frame, not an array of shape {values.shape}; use decode_batch")
+    return values[np.newaxis]

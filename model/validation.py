@@ -1,0 +1,50 @@
+"""Checks on scalar and vector arguments, with errors that name the allowed and the received value."""
+
+import numbers
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+__all__ = ["real_array", "real_number", "real_vector", "whole_number"]
+
+
+def whole_number(name: str, value: Any, lowest: int, highest: int) -> int:
+    """Return `value` as an int, if it is a whole number from `lowest` to `highest`."""
+    if not (_is_real(value) and lowest <= value <= highest and value == int(value)):
+        raise ValueError(f"{name} must be a whole number from {lowest} to {highest}, not {value!r}")
+    return int(value)
+
+
+def real_number(name: str, value: Any, allowed: str, holds: Callable[[Any], Any]) -> float:
+    """Return `value` as a float, if the condition `holds`, which `allowed` puts in words."""
+    if not (_is_real(value) and holds(value)):
+        raise ValueError(f"{name} must be {allowed}, not {value!r}")
+    return float(value)
+
+
+def real_array(name: str, value: Any) -> np.ndarray:
+    """Return `value` as a boolean, integer or floating-point array, without a copy where it is one."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"the rows of {name} differ in length; give them all the same") from None
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must hold real numbers, not values of type {array.dtype}")
+    return array
+
+
+def real_vector(name: str, value: Any, size: int, allowed: str, holds: Callable[[Any], Any]) -> np.ndarray:
+    """Return one number, or `size` of them, as a new float vector of that size."""
+    array = real_array(name, value).astype(np.float64)
+    if array.shape not in ((), (size,)):
+        raise ValueError(f"{name} must be one number or {size} of them, not an array of shape {array.shape}")
+    wrong = np.flatnonzero(~holds(array))
+    if wrong.size:
+        place = f"[{wrong[0]}]" if array.ndim else ""
+        raise ValueError(f"{name}{place} must be {allowed}, not {array.flat[wrong[0]]:g}")
+    return np.broadcast_to(array, size).copy()
+
+
+def _is_real(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
