@@ -89,11 +89,12 @@ def _check_css(hx: sparse.csr_matrix, hz: sparse.csr_matrix) -> None:
             f"Hx has {hx.shape[1]} columns and Hz has {hz.shape[1]}; both need a column for each qubit, "
             "so check that they belong together and that neither is transposed"
         )
-    # Sums that wrap at 256 keep their parity.
-    overlaps = (hx @ hz.T).tocoo()
-    odd = np.flatnonzero(overlaps.data & 1)
-    if odd.size:
+    # Hx·Hzᵀ can be far larger than either factor, so random vectors probe it instead (Freivalds' test).
+    # Each misses a nonzero product with probability 1/2. Sums that wrap at 256 keep their parity.
+    probes = np.random.default_rng(0).integers(2, size=(hz.shape[0], 64), dtype=np.uint8)
+    for x_row in np.flatnonzero((hx @ (hz.T @ probes) & 1).any(axis=1))[:1]:
+        z_row = np.flatnonzero(hz @ hx[x_row].toarray().ravel() & 1)[0]
         raise ValueError(
-            f"row {overlaps.row[odd[0]] + 1} of Hx and row {overlaps.col[odd[0]] + 1} of Hz (counting from 1) "
-            "do not commute; check that the two belong to one CSS code, with the qubits in the same order"
+            f"row {x_row + 1} of Hx and row {z_row + 1} of Hz (counting from 1) do not commute; "
+            "check that the two belong to one CSS code, with the qubits in the same order"
         )

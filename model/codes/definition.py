@@ -1,5 +1,6 @@
 """Codes given by their family and parameters, as in a TOML table."""
 
+import tomllib
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -9,11 +10,24 @@ from ..suggest import unknown_name
 from . import families
 from .protograph import Protograph
 
-__all__ = ["build_matrices"]
+__all__ = ["build_matrices", "parse_definition"]
 
 VERSION = 1
-# Published parameters may stand in a definition for its reader; n and k are always computed.
-_REMARKS = ("nk", "nkd")
+# A name and published parameters may stand in a definition for its reader; n and k are always computed.
+_REMARKS = ("name", "nk", "nkd")
+
+
+def parse_definition(text: str) -> dict[str, Any]:
+    """Return the definition in a TOML text: its top-level keys, with those of its one table if it has one."""
+    try:
+        document = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise ValueError(f"not valid TOML: {error}; correct it there") from None
+    tables = [key for key, value in document.items() if isinstance(value, dict)]
+    if len(tables) > 1:
+        raise ValueError(f"the file defines {len(tables)} codes, from [{tables[0]}] on; keep one to a file")
+    table = document.pop(tables[0]) if tables else {}
+    return document | table
 
 
 def build_matrices(definition: Mapping[str, Any]) -> list[sparse.csr_matrix]:

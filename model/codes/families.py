@@ -40,7 +40,8 @@ def lifted_product(lift: int, base: BaseMatrix) -> tuple[Protograph, Protograph]
 def generalized_hypergraph_product(lift: int, a: BaseMatrix, b: Polynomial) -> tuple[Protograph, Protograph]:
     """Hx = [A | I ⊗ b] and Hz = [I ⊗ bᵀ | Aᵀ]."""
     left, right = _Blocks.of(a), _Blocks.of([[b]])
-    check_matrix_size(left.rows * lift, (left.rows + left.columns) * lift, left.rows * len(b) * lift)
+    blocks = max(left.rows, left.columns)
+    check_matrix_size(blocks * lift, (left.rows + left.columns) * lift, blocks * len(b) * lift)
     return (
         _side_by_side(lift, left, _Blocks.identity(left.rows).kron(right)),
         _side_by_side(lift, _Blocks.identity(left.columns).kron(right.transpose()), left.transpose()),
