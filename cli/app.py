@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 from ..hw.errors import HardwareError
+from .codes import codes
+from .decode import decode
 from .groups import with_groups
 from .output import complain
 
@@ -30,7 +32,7 @@ def _softsyn(
     """Turn a quantum LDPC code into a verified FPGA decoder that uses the analog syndrome."""
 
 
-_COMMANDS: list = []
+_COMMANDS: list = [codes, decode]
 for _command in _COMMANDS:
     app.command()(with_groups(_command))
 

@@ -64,7 +64,7 @@ class ReadoutFile:
             else:
                 only_bits = True
                 for frames in batches:
-                    only_bits = only_bits and _is_bit(frames).all()
+                    only_bits = only_bits and bool(_is_bit(frames).all())
                     yield frames
                 if only_bits:
                     warn(
@@ -106,7 +106,7 @@ def read_together(
         if not any(lengths):
             return
         if not all(lengths):
-            shorter, longer = (display_name(files[pick(lengths)].path) for pick in (np.argmin, np.argmax))
+            shorter, longer = (display_name(files[lengths.index(pick(lengths))].path) for pick in (min, max))
             raise ValueError(
                 f"{shorter} ends after {done} frames, and {longer} goes on; give each a row a shot"
             )
@@ -122,7 +122,8 @@ def _is_bit(values: np.ndarray) -> np.ndarray:
 
 def _unless_only_bits(batches: Iterator[np.ndarray]) -> Iterator[np.ndarray]:
     """Pass frames on once a value other than 0 and 1 has shown that they are not hard bits."""
-    held, count = [], 0
+    held: list[np.ndarray] = []
+    count = 0
     for frames in batches:
         if not _is_bit(frames).all():
             yield from (bits.astype(np.float64) for bits in held)

@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 __all__ = ["STANDARD_INPUT", "Location", "display_name", "errors_in", "open_input"]
 
@@ -37,6 +37,7 @@ def errors_in(*paths: Location) -> Iterator[None]:
 @contextlib.contextmanager
 def open_input(path: Location) -> Iterator[io.BufferedReader]:
     """Open a file, or standard input for "-", to read bytes. Errors in the block name the file."""
+    stream: io.BufferedReader[Any]
     with errors_in(path), contextlib.ExitStack() as stack:
         if os.fspath(path) == STANDARD_INPUT:
             # A stand-in for standard input need not be able to peek; a buffer of our own can.
