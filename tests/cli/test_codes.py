@@ -1,0 +1,56 @@
+import json
+from pathlib import Path
+
+import pytest
+from scipy import sparse
+
+
+def test_the_list_holds_every_builtin_code(softsyn):
+    lines = softsyn("codes").output.decode().splitlines()
+    assert len(lines) == 18
+    assert lines[1].split() == ["lp-tanner", "lifted-product", "1054", "140", "31"]
+    assert {"name": "bb-72", "n": 72, "k": 12}.items() <= json.loads(softsyn("codes", "--json").output)[
+        9
+    ].items()
+
+
+@pytest.mark.parametrize("extension", ["npz", "mtx", "alist"])
+def test_an_exported_code_is_described_as_the_original(softsyn, extension):
+    original = json.loads(softsyn("codes", "lp04-175", "--export", f"my lp.{extension}", "--json").output)
+    hx, hz = original["exported"]
+    copy = json.loads(softsyn("codes", hx, "--hz", hz, "--json").output)
+    assert (copy["n"], copy["k"], copy["lift"]) == (175, 19, 7)
+    assert copy["hx"] == {"checks": 84, "edges": 588, "check_degrees": [7], "column_degrees": [3, 4]}
+    assert copy["hz"] == original["hz"]
+
+
+def test_a_lone_matrix_and_its_orientation(softsyn):
+    Path("[red]h.txt").write_text("1100\n0111\n0000\n")
+    text = softsyn("codes", "[red]h.txt", "--export", "h.alist").output.decode()
+    assert "[red]h" in text
+    assert "3 checks, 5 edges; check degrees 0, 2, 3; column degrees 1, 2" in text
+    assert "no structure" in text
+    assert "3 checks x 4 columns" in softsyn("codes", "h.alist").messages
+    assert json.loads(softsyn("codes", "h.alist", "--transpose", "--json").output)["n"] == 3
+
+
+def test_k_is_left_out_where_it_could_take_minutes(softsyn):
+    sparse.save_npz("large.npz", sparse.eye(50_000, 100_000, format="csr"))
+    description = json.loads(softsyn("codes", "large.npz", "--json").output)
+    assert (description["n"], description["k"], description["lift"]) == (100_000, None, 50_000)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["bb-14"], "did you mean 'bb-144'"),
+        (["none.mtx"], "none.mtx: cannot be read"),
+        (["bb-72", "--export", "h.png"], "use .npz, .mtx, .alist"),
+        (["bb-72", "--export", "none/h.npz"], "none/h_hx.npz: No such file"),
+        (["--export", "h.npz"], "need a CODE"),
+    ],
+)
+def test_bad_input_gets_one_line_and_no_file(softsyn, arguments, message):
+    status, output, messages = softsyn("codes", *arguments)
+    assert (status, output, messages.count("\n"), list(Path().iterdir())) == (2, b"", 1, [])
+    assert message in messages
