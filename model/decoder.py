@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from . import reference
+from . import kernels
 from .channel import PauliNoise
 from .codes import Code, as_check_matrix
 from .fixed_point import FixedPoint
@@ -64,7 +64,7 @@ class Decoder:
         `kind` says what it holds: "analog" values near +1 for a satisfied check and -1 for another,
         each check's "llr", or hard "bits", where 1 is unsatisfied.
         """
-        return reference.decode(self._plan, self._plan.quantize(readout, kind))
+        return kernels.decode(self._plan, readout, kind)
 
     def decode(self, readout: Any, *, kind: str = "analog") -> Result:
         """Decode one frame."""
@@ -110,7 +110,7 @@ class JointDecoder:
     def decode_batch(self, hx_readout: Any, hz_readout: Any, *, kind: str = "analog") -> JointResult:
         """Decode a (shots, checks) array for each matrix."""
         readout = join_sectors(self._code, hx_readout, hz_readout)
-        result = reference.decode(self._plan, self._plan.quantize(readout, kind))
+        result = kernels.decode(self._plan, readout, kind)
         return JointResult._split(result, self._code.hx.shape[0])
 
     def decode(self, hx_readout: Any, hz_readout: Any, *, kind: str = "analog") -> JointResult:

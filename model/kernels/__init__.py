@@ -1,0 +1,47 @@
+"""The compiled decoder. In fixed point it equals the reference to the bit; its floats are single precision.
+
+Numba takes a while to import, so that is left to the first call.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..plan import Llrs, Plan
+from ..result import Result
+from .tables import Workspace, tables_of
+
+__all__ = ["decode", "decode_llrs"]
+
+
+def decode(plan: Plan, readout: Any, kind: str = "analog") -> Result:
+    """Quantize and decode a batch of readouts."""
+    from .quantize import quantize
+
+    gain = plan.gain(kind)
+    values = np.ascontiguousarray(plan.signed_values(readout, kind))
+    limit = tables_of(plan).node.limit
+    llrs = Llrs(np.empty(values.shape, bool), np.empty(values.shape, limit.dtype))
+    if quantize(values, gain, float(limit), *llrs):
+        plan.quantize(values)  # raises the error that names the NaN
+    return decode_llrs(plan, llrs)
+
+
+def decode_llrs(plan: Plan, llrs: Llrs) -> Result:
+    """Decode a batch of quantized frames."""
+    from .min_sum import decode_frames
+
+    tables = tables_of(plan)
+    negative = np.ascontiguousarray(llrs.negative, bool)
+    magnitude = np.ascontiguousarray(llrs.magnitude, tables.node.limit.dtype)
+    frames, checks = len(negative), plan.graph.checks
+    # The kernel checks no index.
+    if not negative.shape == magnitude.shape == (frames, checks):
+        raise ValueError(
+            f"the LLRs must have shape (frames, {checks}), not {negative.shape} and {magnitude.shape}"
+        )
+    error = np.empty((frames, plan.graph.variables), np.uint8)
+    syndrome = np.empty((frames, checks), np.uint8)
+    iterations, converged = np.empty(frames, np.int32), np.empty(frames, bool)
+    decode_frames(*tables, Workspace.of(tables), negative, magnitude, error, syndrome, iterations, converged)
+    return Result(error, syndrome, iterations, converged)

@@ -1,0 +1,179 @@
+"""Min-sum on many frames side by side. When a frame halts, the next one takes its lane.
+
+The lanes are therefore at different iterations. `fresh` has a bit for each lane that starts a new frame,
+and the passes clear that lane as they go.
+"""
+
+import numpy as np
+from numba.extending import register_jitable
+
+from ..graph import DITHER_LEG_BITS, DITHER_LEGS
+from .jit import kernel
+from .lanes import broadcast, load, magnitude, maximum, minimum, pack, scale, store, unpack, where
+from .tables import Node, Priors, Wiring, Workspace
+
+__all__ = ["decode_frames"]
+
+_NONE, _ONE, _ALL = np.uint64(0), np.uint64(1), ~np.uint64(0)
+_LEG_LENGTH = 1 << DITHER_LEG_BITS
+
+
+@kernel
+def decode_frames(
+    wiring: Wiring,
+    node: Node,
+    priors: Priors,
+    max_iter: int,
+    work: Workspace,
+    negative: np.ndarray,
+    gamma: np.ndarray,
+    error: np.ndarray,
+    syndrome: np.ndarray,
+    iterations: np.ndarray,
+    converged: np.ndarray,
+) -> None:
+    """Decode the frames of `negative` and `gamma` into the last four arrays."""
+    lanes = len(work.frame)
+    started, busy = 0, _NONE
+    while busy or started < len(gamma):
+        fresh = _NONE
+        for lane in range(lanes):
+            bit = _ONE << np.uint64(lane)
+            if not busy & bit and started < len(gamma):
+                _fill_lane(work, lane, bit, negative[started], gamma[started])
+                work.frame[lane], work.iteration[lane] = started, 0
+                started += 1
+                fresh |= bit
+            leg, place = divmod(work.iteration[lane], _LEG_LENGTH)
+            if place == 0:
+                for block in range(len(work.dither)):
+                    work.dither[block, lane] = priors.dither[leg % DITHER_LEGS, block]
+            work.iteration[lane] += 1
+        busy |= fresh
+
+        _start_iteration(wiring, node, priors, work, fresh)
+        for layer in range(len(wiring.layer_check_starts) - 1):
+            _update_checks(wiring, node, work, layer, fresh)
+            _update_variables(wiring, node, work, layer)
+        unmatched = _unmatched_lanes(wiring, work)
+
+        for lane in range(lanes):
+            bit = _ONE << np.uint64(lane)
+            matched = not unmatched & bit
+            if busy & bit and (matched or work.iteration[lane] == max_iter):
+                frame = work.frame[lane]
+                _read_lane(work.estimate, bit, error[frame])
+                _read_lane(work.revised, bit, syndrome[frame])
+                iterations[frame], converged[frame] = work.iteration[lane], matched
+                busy ^= bit
+
+
+@register_jitable
+def _fill_lane(work: Workspace, lane: int, bit: np.uint64, negative: np.ndarray, gamma: np.ndarray) -> None:
+    for check in range(len(negative)):
+        work.measured[check] = work.measured[check] & ~bit | (bit if negative[check] else _NONE)
+    for check in range(len(gamma)):
+        work.gamma[check, lane] = gamma[check]
+
+
+@register_jitable
+def _read_lane(words: np.ndarray, bit: np.uint64, bits: np.ndarray) -> None:
+    for index in range(len(bits)):
+        bits[index] = words[index] & bit != _NONE
+
+
+@register_jitable
+def _start_iteration(wiring: Wiring, node: Node, priors: Priors, work: Workspace, fresh: np.uint64) -> None:
+    """Work out this iteration's priors, and clear the fresh lanes."""
+    zero = broadcast(node.zero)
+    is_fresh = unpack(fresh, zero)
+    variables = len(priors.initial)
+    lift, half = variables // len(work.dither), variables // 2
+    for block in range(len(work.dither)):
+        dither = load(work.dither, block)
+        for variable in range(block * lift, (block + 1) * lift):
+            partner = variable + half if variable < half else variable - half
+            other_sector = where(is_fresh, zero, load(work.extrinsic, partner))
+            low, high = broadcast(priors.low[variable]), broadcast(priors.high[variable])
+            prior = broadcast(priors.offset[variable]) + minimum(maximum(other_sector, low), high)
+            store(work.prior, variable, prior + dither)
+            initial = broadcast(priors.initial[variable])
+            store(work.posterior, variable, where(is_fresh, initial, load(work.posterior, variable)))
+
+    # The μ of later layers are summed before their checks have had a turn to clear them.
+    for place in range(wiring.layer_check_starts[1], len(wiring.layer_checks)):
+        check = wiring.layer_checks[place]
+        for edge in range(wiring.check_starts[check], wiring.check_starts[check + 1]):
+            store(work.mu, edge, where(is_fresh, zero, load(work.mu, edge)))
+
+
+@register_jitable
+def _update_checks(wiring: Wiring, node: Node, work: Workspace, layer: int, fresh: np.uint64) -> None:
+    """Do what `reference.update_checks` does, for the checks of one layer."""
+    zero, limit = broadcast(node.zero), broadcast(node.limit)
+    cutoff, ceiling = broadcast(node.cutoff), broadcast(node.ceiling)
+    factor, offset = broadcast(node.beta_factor), broadcast(node.beta_offset)
+    shift = broadcast(node.beta_shift)
+    is_fresh = unpack(fresh, zero)
+    forgets = unpack(fresh if node.keeps_sign else _ALL, zero)
+    may_overrule = unpack(~fresh if node.keeps_sign else _ALL if node.soft else _NONE, zero)
+
+    for place in range(wiring.layer_check_starts[layer], wiring.layer_check_starts[layer + 1]):
+        check = wiring.layer_checks[place]
+        first, last = wiring.check_starts[check], wiring.check_starts[check + 1]
+        smallest, runner_up, parity = limit, limit, unpack(_NONE, zero)
+        for edge in range(first, last):
+            mu = where(is_fresh, zero, load(work.mu, edge))
+            nu = load(work.posterior, wiring.edge_variables[edge]) - mu
+            store(work.mu, edge, nu)  # until the second loop turns it into the new μ
+            size = magnitude(nu)
+            runner_up = minimum(runner_up, maximum(smallest, size))
+            smallest = minimum(smallest, size)
+            parity = parity ^ (nu < zero)
+
+        gamma, measured = load(work.gamma, check), unpack(work.measured[check], zero)
+        bound = where(gamma <= cutoff, gamma, limit)
+        to_others = scale(minimum(smallest, bound), factor, offset, shift)
+        to_smallest = scale(minimum(runner_up, bound), factor, offset, shift)
+        unsatisfied = parity ^ measured
+        to_others = where(unsatisfied, zero - to_others, to_others)
+        to_smallest = where(unsatisfied, zero - to_smallest, to_smallest)
+        for edge in range(first, last):
+            nu = load(work.mu, edge)
+            mu = where(magnitude(nu) == smallest, to_smallest, to_others)
+            store(work.mu, edge, where(nu < zero, zero - mu, mu))
+
+        sign = where(forgets, measured, unpack(work.revised[check], zero))
+        reliability = where(forgets, gamma, load(work.reliability, check))
+        overruled = may_overrule & (reliability < smallest)
+        flips = overruled & (parity ^ sign)
+        grown = maximum(reliability, minimum(smallest, ceiling))
+        store(work.reliability, check, where(overruled ^ flips, grown, reliability))
+        work.revised[check] = pack(sign ^ flips)
+
+
+@register_jitable
+def _update_variables(wiring: Wiring, node: Node, work: Workspace, layer: int) -> None:
+    """Sum the μ anew, since a running sum of floats would keep the rounding errors of large messages."""
+    zero = broadcast(node.zero)
+    for place in range(wiring.layer_variable_starts[layer], wiring.layer_variable_starts[layer + 1]):
+        variable = wiring.layer_variables[place]
+        extrinsic = zero
+        for index in range(wiring.variable_starts[variable], wiring.variable_starts[variable + 1]):
+            extrinsic = extrinsic + load(work.mu, wiring.variable_edges[index])
+        posterior = load(work.prior, variable) + extrinsic
+        store(work.extrinsic, variable, extrinsic)
+        store(work.posterior, variable, posterior)
+        work.estimate[variable] = pack(posterior < zero)
+
+
+@register_jitable
+def _unmatched_lanes(wiring: Wiring, work: Workspace) -> np.uint64:
+    """Return a bit for each lane in which H·x̂ differs from s̃."""
+    unmatched = _NONE
+    for check in range(len(work.revised)):
+        parity = work.revised[check]
+        for edge in range(wiring.check_starts[check], wiring.check_starts[check + 1]):
+            parity ^= work.estimate[wiring.edge_variables[edge]]
+        unmatched |= parity
+    return unmatched
