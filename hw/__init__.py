@@ -1,0 +1,7 @@
+"""The hardware generator. The names below are the public interface; submodules are not."""
+
+from .core import Core
+from .design import Design
+from .errors import HardwareError
+
+__all__ = ["Core", "Design", "HardwareError"]

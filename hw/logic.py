@@ -1,0 +1,75 @@
+"""Small pieces of logic that the datapath is written in."""
+
+import operator
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+from amaranth import Cat, Const, Module, Mux, Shape, Signal, Value
+from amaranth.lib import data
+
+__all__ = ["add", "any_of", "delayed", "llr_layout", "local_copy", "one_hot_mux", "register", "wire"]
+
+
+def llr_layout(bits: int) -> data.StructLayout:
+    """An LLR in sign and magnitude, the sign on top."""
+    return data.StructLayout({"magnitude": bits - 1, "negative": 1})
+
+
+def wire(m: Module, value: Any, name: str, shape: Any = None) -> Any:
+    """Name a value. Amaranth builds an expression anew each time it is used, and a signal only once."""
+    signal = Signal(value.shape() if shape is None else shape, name=name)
+    m.d.comb += signal.eq(value)
+    return signal
+
+
+def register(m: Module, value: Any, name: str, shape: Any = None, *, clear: Any = None) -> Any:
+    """Return `value` a cycle later, or 0 after a cycle with `clear`.
+
+    Reset does not reach it: a frame never reads what it has not written.
+    """
+    signal = Signal(value.shape() if shape is None else shape, name=name, reset_less=True)
+    m.d.sync += signal.eq(value if clear is None else Mux(clear, 0, value))
+    return signal
+
+
+def delayed(m: Module, value: Any, cycles: int, name: str) -> Any:
+    for cycle in range(1, cycles + 1):
+        value = register(m, value, f"{name}_{cycle}")
+    return value
+
+
+def local_copy(m: Module, value: Value, name: str) -> Signal:
+    """Register a control signal beside its loads, in a flip-flop that synthesis may not merge away."""
+    signal = Signal(value.shape(), name=name, reset_less=True, attrs={"keep": 1})
+    m.d.sync += signal.eq(value)
+    return signal
+
+
+def add(m: Module, a: Value, b: Value, carry: Value | None, name: str, shape: Shape) -> Signal:
+    """Return a + b + carry, wrapped to `shape`, from one carry chain."""
+    # Below the operands, 1 + carry overflows exactly when carry is set. Dropping that bit again also
+    # stops synthesis from fusing a tree of these into carry-save logic of twice the size.
+    low_a, low_b = (Const(0, 1), Const(0, 1)) if carry is None else (Const(1, 1), carry)
+    total = Cat(low_a, _extend(a, shape.width)) + Cat(low_b, _extend(b, shape.width))
+    return wire(m, total[1 : shape.width + 1], name, shape)
+
+
+def any_of(values: Sequence[Value]) -> Value:
+    """The bitwise OR of the values."""
+    return reduce(operator.or_, values) if values else Const(0)
+
+
+def one_hot_mux(select: Value, choices: Sequence[Value | None]) -> Value:
+    """Return the choice whose bit of `select` is set. None stands for a choice that does not matter."""
+    present = [(index, choice) for index, choice in enumerate(choices) if choice is not None]
+    if len(present) == 1:
+        return present[0][1]
+    return any_of([Mux(select[index], choice, 0) for index, choice in present])
+
+
+def _extend(value: Value, width: int) -> Value:
+    if len(value) >= width:
+        return value[:width]
+    fill = value[-1] if value.shape().signed else Const(0, 1)
+    return Cat(value, fill.replicate(width - len(value)))

@@ -1,0 +1,56 @@
+"""The pipelined tree that finds a check's two smallest magnitudes."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from amaranth import Cat, Const, Module, Mux, Value
+
+from .logic import register, wire
+
+__all__ = ["Minima", "find_minima"]
+
+
+class Minima(NamedTuple):
+    smallest: Value
+    runner_up: Value | None
+    """None when there is only one input."""
+    holder: Value
+    """One-hot: an input that holds the smallest."""
+
+
+def find_minima(m: Module, magnitudes: Sequence[Value], stages: int) -> Minima:
+    """Return the minima `stages - 1` cycles later. The caller registers them, which ends the last stage."""
+    groups = [Minima(magnitude, None, Const(1, 1)) for magnitude in magnitudes]
+    for level in range(2 * stages):
+        if level and level % 2 == 0:
+            groups = [_register(m, group, f"stage{level // 2}_{index}") for index, group in enumerate(groups)]
+        pairs = [groups[index : index + 2] for index in range(0, len(groups), 2)]
+        groups = [
+            _merge(m, pair[0], pair[1], f"level{level}_{index}") if len(pair) == 2 else pair[0]
+            for index, pair in enumerate(pairs)
+        ]
+    (minima,) = groups
+    return minima
+
+
+def _merge(m: Module, a: Minima, b: Minima, name: str) -> Minima:
+    def runner_up(winner: Minima, loser: Minima) -> Value:
+        if winner.runner_up is None:
+            return loser.smallest
+        return Mux(winner.runner_up > loser.smallest, loser.smallest, winner.runner_up)
+
+    # Both possible runners-up are found beside the winner, so that a level is one comparison deep.
+    b_wins = wire(m, a.smallest > b.smallest, f"{name}_b_wins")
+    return Minima(
+        wire(m, Mux(b_wins, b.smallest, a.smallest), f"{name}_smallest"),
+        wire(m, Mux(b_wins, runner_up(b, a), runner_up(a, b)), f"{name}_runner_up"),
+        wire(m, Cat(Mux(b_wins, 0, a.holder), Mux(b_wins, b.holder, 0)), f"{name}_holder"),
+    )
+
+
+def _register(m: Module, group: Minima, name: str) -> Minima:
+    return Minima(
+        register(m, group.smallest, f"{name}_smallest"),
+        None if group.runner_up is None else register(m, group.runner_up, f"{name}_runner_up"),
+        register(m, group.holder, f"{name}_holder"),
+    )

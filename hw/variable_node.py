@@ -1,0 +1,49 @@
+"""The outgoing half of a variable node. `PosteriorRing` is the half that sums."""
+
+from typing import Any
+
+from amaranth import Module, Mux, Shape, signed
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from .formats import Formats
+from .logic import add, register, wire
+
+__all__ = ["VariableNode"]
+
+
+class VariableNode(wiring.Component):
+    """The message on one edge: ν = posterior - μ, in sign and saturated magnitude. Latency: 1 cycle.
+
+    Members:
+        message: the μ that this edge brought last time, in ones' complement.
+        absent: there is no such edge; send the ν that changes nothing in a check.
+    """
+
+    def __init__(self, formats: Formats, posterior: Shape) -> None:
+        self._formats = formats
+        super().__init__(
+            {
+                "posterior": In(posterior),
+                "message": In(formats.message),
+                "absent": In(1),
+                "nu": Out(formats.llr),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        shape, limit = self._formats.magnitude, self._formats.arithmetic.limit
+
+        negated = wire(m, ~self.message, "negated")
+        difference = add(m, self.posterior, negated, negated[-1], "difference", signed(len(self.posterior)))
+        negative = difference[-1]
+        size = wire(m, difference[:-1] ^ negative.replicate(len(difference) - 1), "size")
+        # Against a limit of all ones, the comparison is an OR of the upper bits.
+        over = size[shape.width :].any() if limit == (1 << shape.width) - 1 else size > limit
+
+        m.d.comb += [
+            self.nu.magnitude.eq(register(m, Mux(over | self.absent, limit, size), "magnitude", shape)),
+            self.nu.negative.eq(register(m, negative, "negative", clear=self.absent)),
+        ]
+        return m
