@@ -34,7 +34,9 @@ def build_matrices(definition: Mapping[str, Any]) -> list[sparse.csr_matrix]:
     """Return the Hx and Hz, or the lone matrix, that a definition describes."""
     version = definition.get("version", VERSION)
     if version != VERSION:
-        raise ValueError(f"version is {version!r}, and this softsyn reads version {VERSION}; upgrade softsyn")
+        raise ValueError(
+            f"version is {version!r}, and this softsyn reads version {VERSION}; write that, or upgrade"
+        )
     if "family" not in definition:
         raise ValueError(f"the key 'family' is missing; set it to one of {', '.join(_FAMILIES)}")
     family = definition["family"]

@@ -15,11 +15,14 @@ def as_check_matrix(matrix: Any) -> sparse.csr_matrix:
 
     It may be nested lists, a boolean, integer or float array, or sparse in any SciPy format.
     """
+    given = type(matrix).__name__
     if not sparse.issparse(matrix):
         try:
             matrix = np.asarray(matrix)
         except ValueError:
             raise ValueError("the rows of the matrix differ in length; give each the same length") from None
+    if matrix.dtype == object and matrix.ndim == 0:
+        raise ValueError(f"a check matrix is needed, got {given}; from a code, pass code.checks()")
     if matrix.dtype.kind not in "biuf":
         raise ValueError(f"a check matrix holds the numbers 0 and 1, got values of type {matrix.dtype}")
     if matrix.ndim != 2:

@@ -13,7 +13,8 @@ __all__ = ["read_table"]
 
 _MARGIN = " \t\f,;[]"
 _WORDS = {"true": 1.0, "false": 0.0} | dict.fromkeys(("na", "n/a", "#n/a", "null", "none"), np.nan)
-_COMMENT = re.compile(r"^\s*%.*|(^|\s)(#(?!N/A|[A-Z/0]+[!?])|//).*")
+# A spreadsheet's errors, such as #N/A and #DIV/0!, are values and not comments.
+_COMMENT = re.compile(r"^\s*(%|```).*|(^|\s)(#(?!N/A|[A-Z/0]+[!?])|//).*")
 # A first row that counts 0, 1, 2, ... over this many columns is a header beyond reasonable doubt.
 _SURELY_COLUMN_NUMBERS = 6
 
@@ -61,7 +62,7 @@ def read_table(stream: io.BufferedReader, width: int | None = None) -> Iterator[
 
 def _split(line: str) -> list[str]:
     """Return a line's fields, with decimal points for decimal commas."""
-    if "#" in line or "%" in line or "//" in line:
+    if any(mark in line for mark in "#%/`"):
         line = _COMMENT.sub("", line)
     line = line.strip(_MARGIN)
     if not line:
@@ -126,7 +127,10 @@ def _parse(fields: list[str], number: int) -> np.ndarray:
         field = fields[index].strip()
         if not field:
             raise ValueError(f"line {number}, value {index + 1} is empty; fill it in")
-        mend = "put semicolons between values with decimal commas" if " " in field else "correct it"
+        split_at_decimal_commas = re.fullmatch(r"\d+ +[-+]?\d+", field)
+        mend = (
+            "put semicolons between values with decimal commas" if split_at_decimal_commas else "correct it"
+        )
         raise ValueError(
             f"line {number}, value {index + 1}: {field[:30]!r} is not a number; {mend}, "
             "or start the line with # if it is not data"
@@ -145,5 +149,5 @@ def _mend(found: int, width: int) -> str:
     if found == 2 * width:
         return "if commas are decimal marks, put semicolons between the values"
     if found == width + 1:
-        return "if the first column numbers the rows, remove it"
+        return "remove any column that numbers the rows, and fill in any empty cell"
     return "check that the file is whole and is for this code, with a whole row on each line"

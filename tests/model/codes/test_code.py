@@ -62,7 +62,8 @@ def test_the_input_is_neither_changed_nor_shared():
         ([[]], "1 x 0"),
         ([["1"]], "type <U1"),
         ([[1j]], "type complex"),
-        (None, "type object"),
+        (None, "got NoneType"),
+        (Code(HAMMING), r"got Code; from a code, pass code.checks\(\)"),
         (sparse.coo_matrix((1, 10**10)), "the limit is"),
     ],
 )

@@ -72,6 +72,7 @@ SPELLINGS = {
     "decimal commas": "sep=;\n" + SEMICOLONS,
     "decimal commas and tabs": SEMICOLONS.replace(";", "\t"),
     "quoted decimal commas": "".join('"' + line.replace(";", '","') + '"\n' for line in SEMICOLONS.split()),
+    "code fence": f"```csv\n{CLEAN}```\n",
     "aligned": CLEAN.replace(",", "   "),
     "typeset minus": CLEAN.replace("-", "\u2212"),
 }
@@ -92,7 +93,7 @@ BAD_FILES = {
     "short-first.csv": ("0.5,1\n" + CLEAN, "line 1 has 2 values"),
     "commas.csv": (CLEAN.replace(".", ","), "line 1 has 12 values.*semicolons"),
     "commas.txt": (SEMICOLONS.replace(";", " "), "line 1, value 2: '5 -1' is not a number.*semicolons"),
-    "numbered.csv": ("7," + CLEAN, "first column numbers the rows"),
+    "numbered.csv": ("7," + CLEAN, "column that numbers the rows"),
     "typo.csv": (CLEAN.replace("0.5", "O.5"), "line 1, value 1: 'O.5' is not a number"),
     "second-header.csv": (CLEAN + "a,b,c,d,e,f\n", "line 3, value 1"),
     "hole.csv": (CLEAN.replace("0.25", ""), "line 2, value 2 is empty"),

@@ -1,0 +1,37 @@
+"""The examples in the pages on codes and readouts run as they are printed."""
+
+import re
+import shlex
+from pathlib import Path
+
+from softsyn.model import load_code
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def blocks(page, language):
+    found = re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), re.DOTALL)
+    assert found
+    return found
+
+
+def run_lines(softsyn, block):
+    for line in block.splitlines():
+        run = softsyn(*shlex.split(line, comments=True)[1:])
+        assert run.status == 0, run.messages
+    return run.output.decode()
+
+
+def test_the_page_on_codes(softsyn):
+    run_lines(softsyn, blocks("codes.md", "sh")[0])
+    exec(blocks("codes.md", "python")[0], {})
+    Path("example.toml").write_text(blocks("codes.md", "toml")[0])
+    assert (load_code("example.toml").hx != load_code("lp04-175").hx).nnz == 0
+
+
+def test_the_first_step_to_a_bitstream_prints_what_the_page_shows(softsyn):
+    assert run_lines(softsyn, "".join(blocks("own-code.md", "sh")[:2])) == blocks("own-code.md", "text")[0]
+
+
+def test_the_page_on_ldpc():
+    exec(blocks("from-ldpc.md", "python")[0], {})
