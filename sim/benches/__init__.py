@@ -1,0 +1,1 @@
+"""The cocotb benches. They run inside the simulator's process, and only drive and record."""

@@ -1,0 +1,63 @@
+"""Running the external tools, with a log, a time limit and a clear error."""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from .errors import HardwareError
+
+__all__ = ["ToolTimeoutError", "find_tool", "log_tail", "run_tool"]
+
+
+class ToolTimeoutError(HardwareError):
+    pass
+
+
+def find_tool(name: str) -> str:
+    """Return the path of a program, preferring the one that was installed along with softsyn."""
+    folders = [sysconfig.get_path("scripts"), str(Path(sys.argv[0]).parent), *os.get_exec_path()]
+    found = shutil.which(
+        name, path=os.pathsep.join(folder for folder in folders if Path(folder).is_absolute())
+    )
+    if found is None:
+        raise HardwareError(f"{name} was not found; install it, or add its folder to PATH")
+    return found
+
+
+def run_tool(
+    command: Sequence[str | Path],
+    *,
+    folder: Path,
+    log: Path,
+    env: Mapping[str, str] | None = None,
+    time_limit: float | None = None,
+) -> None:
+    """Run a program in `folder`, with all of its output in `log`. No shell sees the arguments."""
+    name = Path(command[0]).name
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            [find_tool(str(command[0])), *command[1:]],
+            cwd=folder,
+            env=os.environ | dict(env or {}),
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=subprocess.STDOUT,
+        )
+        try:
+            status = process.wait(time_limit)
+        except subprocess.TimeoutExpired:
+            raise ToolTimeoutError(f"{name} did not finish within {time_limit:g} s") from None
+        finally:
+            if process.poll() is None:
+                process.kill()
+                process.wait()
+    if status:
+        raise HardwareError(f"{name} failed with status {status}:\n{log_tail(log)}")
+
+
+def log_tail(log: Path, lines: int = 12) -> str:
+    return "\n".join(f"  {line[:300]}" for line in log.read_text(errors="replace").splitlines()[-lines:])

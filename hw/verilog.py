@@ -1,0 +1,59 @@
+"""From an Amaranth component to Verilog text."""
+
+import os
+import re
+
+from amaranth.back import verilog
+from amaranth.lib import wiring
+
+from .design import Design
+
+__all__ = ["module_name", "to_verilog"]
+
+_LONGEST_NAME = 64
+# The reserved words of Verilog and SystemVerilog.
+_RESERVED = frozenset(
+    """accept_on alias always always_comb always_ff always_latch and assert assign assume automatic before
+    begin bind bins binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle checker class
+    clocking cmos config const constraint context continue cover covergroup coverpoint cross deassign default
+    defparam design disable dist do edge else end endcase endchecker endclass endclocking endconfig
+    endfunction endgenerate endgroup endinterface endmodule endpackage endprimitive endprogram endproperty
+    endsequence endspecify endtable endtask enum event eventually expect export extends extern final
+    first_match for force foreach forever fork forkjoin function generate genvar global highz0 highz1 if iff
+    ifnone ignore_bins illegal_bins implements implies import incdir include initial inout input inside
+    instance int integer interconnect interface intersect join join_any join_none large let liblist library
+    local localparam logic longint macromodule matches medium modport module nand negedge nettype new
+    nexttime nmos nor noshowcancelled not notif0 notif1 null or output package packed parameter pmos posedge
+    primitive priority program property protected pull0 pull1 pulldown pullup pulsestyle_ondetect
+    pulsestyle_onevent pure rand randc randcase randsequence rcmos real realtime ref reg reject_on release
+    repeat restrict return rnmos rpmos rtran rtranif0 rtranif1 s_always s_eventually s_nexttime s_until
+    s_until_with scalared sequence shortint shortreal showcancelled signed small soft solve specify specparam
+    static string strong strong0 strong1 struct super supply0 supply1 sync_accept_on sync_reject_on table
+    tagged task this throughout time timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 triand trior
+    trireg type typedef union unique unique0 unsigned until until_with untyped use uwire var vectored virtual
+    void wait wait_order wand weak weak0 weak1 while wildcard wire with within wor xnor xor""".split()  # noqa: SIM905
+)
+
+
+def module_name(design: Design, chosen: str | None = None) -> str:
+    """Return a name that is harmless in Verilog, in a tool's script and as a file's name."""
+    if chosen is None:
+        words = ["softsyn", *re.findall("[A-Za-z0-9]+", design.code.name)]
+        return f"{'_'.join(words)[: _LONGEST_NAME - 6].rstrip('_')}_{design.sector or 'joint'}"
+    if (
+        not re.fullmatch("[A-Za-z][A-Za-z0-9_]*", chosen)
+        or len(chosen) > _LONGEST_NAME
+        or chosen in _RESERVED
+    ):
+        raise ValueError(
+            f"{chosen!r} cannot name a module; use up to {_LONGEST_NAME} letters, digits and underscores, "
+            "starting with a letter, and no Verilog keyword"
+        )
+    return chosen
+
+
+def to_verilog(component: wiring.Component, name: str) -> str:
+    """Return stand-alone Verilog. Every module's name starts with `name`, so cores can share a design."""
+    # The same Yosys, and no source paths, make the same text on every machine.
+    os.environ.setdefault("AMARANTH_USE_YOSYS", "builtin")
+    return str(verilog.convert(component, name=name, emit_src=False))

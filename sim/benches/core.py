@@ -1,0 +1,130 @@
+"""The bench for a whole core, at the ports of its Verilog module."""
+
+import random
+from typing import Any
+
+import cocotb
+from cocotb.clock import Clock
+from cocotb.queue import Queue
+from cocotb.simtime import get_sim_time
+from cocotb.triggers import FallingEdge, First, RisingEdge, Timer
+
+from .exchange import give_outcome, take_job
+from .transfers import Observation, Transfer
+
+PERIOD_NS = 10
+FIELDS = ("error", "syndrome", "iterations", "converged")
+
+
+class Bench:
+    """Drives and samples on falling edges, half a cycle away from anything that the core does."""
+
+    def __init__(self, dut: Any) -> None:
+        self.dut = dut
+        self.edge = FallingEdge(dut.clk)
+        self.starts: Queue[int] = Queue()
+
+    async def wait(self, cycles: int) -> None:
+        for _ in range(cycles):
+            await self.edge
+
+    async def until(self, signal: Any, patience: int) -> bool:
+        if not signal.value:
+            await First(RisingEdge(signal), Timer(patience * PERIOD_NS - 1, "ns"))
+            await self.edge
+        return bool(signal.value)
+
+    async def reset(self) -> None:
+        self.dut.in_valid.value = self.dut.out_ready.value = 0
+        self.dut.rst.value = 1
+        await self.edge
+        self.dut.rst.value = 0
+        self.starts = Queue()
+
+    def scramble(self, ports: Any) -> None:
+        """Put noise on inputs that the core must not be reading."""
+        for name in ports:
+            port = getattr(self.dut, name)
+            port.value = random.getrandbits(len(port))
+
+    async def send(self, transfers: list[Transfer]) -> None:
+        """Offer each frame as soon as the last one is in, so that it waits at the core's door."""
+        dut = self.dut
+        for transfer in transfers:
+            for index, beat in enumerate(transfer.beats):
+                if transfer.pauses and transfer.pauses[index]:
+                    dut.in_valid.value = 0
+                    self.scramble(["in_llr"])
+                    await self.wait(transfer.pauses[index])
+                if index == 0:
+                    for name, value in transfer.parameters.items():
+                        getattr(dut, name).value = value
+                dut.in_valid.value, dut.in_llr.value = 1, beat
+                while not dut.in_ready.value:
+                    await RisingEdge(dut.in_ready)
+                    await self.edge
+                if index == 0:
+                    self.starts.put_nowait(_cycle())
+                await self.edge
+                if index == 0:
+                    self.scramble(transfer.parameters)
+        dut.in_valid.value = 0
+
+    async def receive(self, transfer: Transfer) -> Observation:
+        dut = self.dut
+        dut.out_ready.value = int(not transfer.result_stall)
+        if not await self.until(dut.out_valid, transfer.patience):
+            return Observation(fault=f"no result within {transfer.patience} cycles")
+        if self.starts.empty():
+            return Observation(fault="a result came before its frame")
+        fields, latency = self.result(), _cycle() - self.starts.get_nowait()
+        for _ in range(transfer.result_stall):
+            await self.edge
+            if not dut.out_valid.value or self.result() != fields:
+                return Observation(fault="the result changed or was withdrawn while it was stalled")
+        dut.out_ready.value = 1
+        await self.edge
+        return Observation(fields, latency)
+
+    def result(self) -> dict[str, int]:
+        return {name: int(getattr(self.dut, f"out_{name}").value) for name in FIELDS}
+
+    async def run(self, transfers: list[Transfer]) -> list[Observation]:
+        """Run frames back to back. It stops early, at a fault or before a frame that starts with a reset."""
+        if (cut := transfers[0].reset_after) is not None:
+            self.dut.out_ready.value = 0
+            doomed = cocotb.start_soon(self.send(transfers[:1]))
+            await self.wait(cut)
+            doomed.cancel()
+            await self.reset()
+
+        resets = (
+            index for index, transfer in enumerate(transfers) if index and transfer.reset_after is not None
+        )
+        batch = transfers[: next(resets, None)]
+        sender = cocotb.start_soon(self.send(batch))
+        seen = []
+        for transfer in batch:
+            seen.append(await self.receive(transfer))
+            if seen[-1].fault:
+                sender.cancel()
+                await self.reset()
+                break
+        return seen
+
+
+def _cycle() -> int:
+    return int(get_sim_time("ns")) // PERIOD_NS
+
+
+@cocotb.test()
+async def run_frames(dut: Any) -> None:
+    transfers: list[Transfer] = take_job()
+    Clock(dut.clk, PERIOD_NS, "ns", impl="gpi").start()
+    bench = Bench(dut)
+    await bench.edge
+    await bench.reset()
+    seen: list[Observation] = []
+    while len(seen) < len(transfers):
+        seen += await bench.run(transfers[len(seen) :])
+    give_outcome(seen)

@@ -1,0 +1,27 @@
+"""What the core's bench is asked to do with a frame, and what it saw."""
+
+from dataclasses import dataclass, field
+
+__all__ = ["Observation", "Transfer"]
+
+
+@dataclass(frozen=True)
+class Transfer:
+    parameters: dict[str, int]
+    beats: list[int]
+    patience: int
+    """The cycles after which the core has failed to answer."""
+    pauses: list[int] = field(default_factory=list)
+    """Idle cycles before each beat."""
+    result_stall: int = 0
+    """Cycles for which the result is refused."""
+    reset_after: int | None = None
+    """If set, the frame is first sent and cut off by a reset after this many cycles."""
+
+
+@dataclass(frozen=True)
+class Observation:
+    fields: dict[str, int] = field(default_factory=dict)
+    latency: int = 0
+    fault: str | None = None
+    """A broken rule of the handshake."""

@@ -1,0 +1,190 @@
+"""Co-simulation: the generated Verilog against the fixed-point model, field by field."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..hw.design import Design
+from ..hw.packing import beat_bits, bits_to_int, parameter_values
+from ..hw.plain import PlainCore
+from ..hw.verilog import module_name, to_verilog
+from ..model import reference
+from ..model.validation import whole_number
+from .benches.transfers import Observation, Transfer
+from .cocotb_runner import Simulator
+from .stimulus import Batch, channel_batch, corner_batches
+
+__all__ = ["CosimReport", "Mismatch", "cosimulate"]
+
+_BENCH = f"{__package__}.benches.core"
+_MOST_FRAMES = 1_000_000
+_CHUNK = 500
+_STALLED_FRAMES = 40
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    frame: int
+    kind: str
+    """What sort of frame it was."""
+    field: str
+    detail: str
+
+    def __str__(self) -> str:
+        return f"frame {self.frame} ({self.kind}), field {self.field}: {self.detail}"
+
+
+@dataclass(frozen=True)
+class CosimReport:
+    """`iterations` and `latencies` are the core's, for each frame of the channel that ran without stalls."""
+
+    iterations: np.ndarray
+    latencies: np.ndarray
+    stress_frames: int
+    mismatches: list[Mismatch]
+
+    def summary(self) -> dict[str, Any]:
+        timed = self.latencies.size > 0
+        return {
+            "frames": len(self.iterations),
+            "stress_frames": self.stress_frames,
+            "mismatches": len({mismatch.frame for mismatch in self.mismatches}),
+            "mean_iterations": float(self.iterations.mean()) if timed else None,
+            "latency_cycles": {
+                "mean": float(self.latencies.mean()) if timed else None,
+                "p99": int(np.percentile(self.latencies, 99, method="inverted_cdf")) if timed else None,
+                "max": int(self.latencies.max()) if timed else None,
+            },
+        }
+
+
+@dataclass(frozen=True)
+class _Case:
+    kind: str
+    transfer: Transfer
+    expected: dict[str, int]
+
+
+def cosimulate(
+    design: Design,
+    frames: int,
+    *,
+    p: Any = 0.05,
+    sigma: float = 0.3,
+    seed: int = 0,
+    verilog: str | None = None,
+    replay: tuple[int, Path] | None = None,
+    progress: Callable[[str], None] = lambda message: None,
+) -> CosimReport:
+    """Run `frames` frames of the channel back to back, and then corner cases, stalls and resets.
+
+    Args:
+        verilog: test this text, which must have the design's module name and ports, instead of a fresh one.
+        replay: run only this frame, after the one before it, and write a waveform to this file.
+    """
+    frames = whole_number("frames", frames, 1, _MOST_FRAMES)
+    stress = _stress_cases(design, p, sigma, seed)
+    if replay:
+        whole_number("the frame to replay", replay[0], 0, frames + len(stress) - 1)
+    wanted = range(max(0, replay[0] - 1), replay[0] + 1) if replay else range(frames + len(stress))
+
+    progress("Generating Verilog, and compiling it with Verilator")
+    core, name = PlainCore(design), module_name(design)
+    generated = to_verilog(core, name)
+    simulator = Simulator(verilog or generated, name, core.signature.members, waves=replay is not None)
+
+    def chunks() -> Iterator[list[tuple[int, _Case]]]:
+        for start in range(0, frames, _CHUNK):
+            if start < wanted.stop and wanted.start < start + _CHUNK:
+                batch = channel_batch(
+                    design, min(_CHUNK, frames - start), p=p, sigma=sigma, seed=[seed, 0, start]
+                )
+                yield list(enumerate(_cases(design, batch), start))
+        yield list(enumerate(stress, frames))
+
+    mismatches: list[Mismatch] = []
+    timed, stressed = [], 0
+    for chunk in (
+        [[item for chunk in chunks() for item in chunk if item[0] in wanted]] if replay else chunks()
+    ):
+        progress(f"Simulating frames {chunk[0][0]:,} to {chunk[-1][0]:,} of {frames + len(stress):,}")
+        seen = simulator.run(
+            _BENCH, [case.transfer for _, case in chunk], waveform=replay[1] if replay else None
+        )
+        for (index, case), observation in zip(chunk, seen, strict=True):
+            mismatches += [
+                Mismatch(index, case.kind, *found) for found in _differences(design, case, observation)
+            ]
+            if index < frames:
+                timed.append((observation.fields.get("iterations", 0), observation.latency))
+            else:
+                stressed += 1
+    iterations, latencies = np.array(timed, np.int64).reshape(-1, 2).T
+    return CosimReport(iterations, latencies, stressed, mismatches)
+
+
+def _cases(design: Design, batch: Batch) -> list[_Case]:
+    parameters = parameter_values(design, batch.plan)
+    patience = 2 * design.latency_cycles(batch.plan.settings.max_iter) + 8 * design.beats + 32
+    result = reference.decode(batch.plan, batch.llrs)
+    return [
+        _Case(
+            batch.name,
+            Transfer(parameters, [bits_to_int(beat) for beat in beats], patience),
+            {
+                "error": bits_to_int(result.error[frame]),
+                "syndrome": bits_to_int(result.syndrome[frame]),
+                "iterations": int(result.iterations[frame]),
+                "converged": int(result.converged[frame]),
+            },
+        )
+        for frame, beats in enumerate(beat_bits(design, batch.llrs))
+    ]
+
+
+def _stress_cases(design: Design, p: Any, sigma: float, seed: int) -> list[_Case]:
+    rng = np.random.default_rng([seed, 2])
+    corners = [
+        case
+        for batch in corner_batches(design, p=p, sigma=sigma, seed=seed)
+        for case in _cases(design, batch)
+    ]
+    pool = corners + _cases(design, channel_batch(design, len(corners), p=p, sigma=sigma, seed=rng))
+
+    def stalled(index: int) -> _Case:
+        case = pool[rng.integers(len(pool))]
+        pauses = rng.integers(1, 6, design.beats) * (rng.random(design.beats) < rng.choice([0, 0.1, 0.7]))
+        stall = int(rng.choice([0, 1, 2, 2 * design.floorplan.pass_cycles]))
+        transfer = replace(case.transfer, pauses=pauses.tolist(), result_stall=stall)
+        if index % 3:
+            return replace(case, kind=f"{case.kind}, with stalls", transfer=transfer)
+        # The reset falls in the input, in an iteration, or on the waiting result.
+        reach = (
+            design.beats,
+            design.latency_cycles(2),
+            design.latency_cycles(case.expected["iterations"]) + 9,
+        )
+        transfer = replace(transfer, reset_after=int(rng.integers(reach[index // 3 % 3])) + 1)
+        return replace(case, kind=f"{case.kind}, after a reset", transfer=transfer)
+
+    return corners + [stalled(index) for index in range(_STALLED_FRAMES)]
+
+
+def _differences(design: Design, case: _Case, seen: Observation) -> Iterator[tuple[str, str]]:
+    if seen.fault:
+        yield "handshake", seen.fault
+        return
+    for field, expected in case.expected.items():
+        if (got := seen.fields[field]) == expected:
+            continue
+        if field in ("error", "syndrome"):
+            wrong = [bit for bit in range((got ^ expected).bit_length()) if (got ^ expected) >> bit & 1]
+            yield field, f"core and model differ in {len(wrong)} bits, starting with {wrong[:8]}"
+        else:
+            yield field, f"the core has {got}, the model {expected}"
+    promised = design.latency_cycles(seen.fields["iterations"])
+    if not any(case.transfer.pauses[1:]) and seen.latency != promised:
+        yield "latency", f"the core took {seen.latency} cycles, the manifest says {promised}"

@@ -1,0 +1,84 @@
+"""The frames that a core is tested on: those of the channel, and ones made to reach its corners."""
+
+import copy
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..hw.design import Design
+from ..model.channel import PauliNoise, measure, sample_shots
+from ..model.plan import Coupling, Llrs, Plan
+
+__all__ = ["Batch", "channel_batch", "corner_batches"]
+
+_CORNER_FRAMES = 6
+_CORNER_ITERATIONS = 20  # into the third leg of the dither
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Quantized frames, with the model that they are decoded by."""
+
+    name: str
+    plan: Plan
+    llrs: Llrs
+
+
+def channel_batch(design: Design, frames: int, *, p: Any, sigma: float, seed: Any) -> Batch:
+    plan = design.plan(p, sigma)
+    if design.settings.joint:
+        shots = sample_shots(design.code, frames, p=p, sigma=sigma, seed=seed)
+        readout = np.hstack([shots.hx_readout, shots.hz_readout])
+    else:
+        rng = np.random.default_rng(seed)
+        errors = rng.random((frames, design.code.n)) < PauliNoise.of(p).rate(design.sector)
+        readout = measure(design.graph.matrix, errors, sigma, rng)
+    return Batch("channel", plan, plan.quantize(readout))
+
+
+def corner_batches(design: Design, *, p: Any, sigma: float, seed: int) -> list[Batch]:
+    """Return frames and run-time parameters that the channel seldom or never gives."""
+    rng = np.random.default_rng([seed, 1])
+    usual = channel_batch(design, _CORNER_FRAMES, p=p, sigma=sigma, seed=rng)
+    formats, plan, signs = design.formats, usual.plan, usual.llrs.negative
+    limit, largest_prior = formats.arithmetic.limit, (1 << formats.prior.width) - 1
+    noise = rng.random(signs.shape) < 0.5
+    misread = signs ^ (rng.random(signs.shape) < 1.5 / design.graph.checks)
+
+    def drawn(values: Any, weights: Any = None) -> np.ndarray:
+        return rng.choice(np.clip(values, 0, limit), signs.shape, p=weights)
+
+    def batch(
+        name: str, negative: np.ndarray, magnitude: Any, max_iter: int = _CORNER_ITERATIONS, **units: Any
+    ) -> Batch:
+        changed = copy.copy(plan)
+        changed.settings = replace(plan.settings, max_iter=max_iter)
+        vars(changed).pop("dither_offsets", None)
+        vars(changed).update(units)
+        return Batch(name, changed, Llrs(negative, np.broadcast_to(magnitude, signs.shape).copy()))
+
+    def priors(value: int) -> dict[str, Any]:
+        """A prior, and in a joint core the widest coupling that starts from it."""
+        prior = np.full_like(plan.priors, min(value, limit))
+        widest = Coupling(prior, np.full_like(prior, -limit), np.full_like(prior, limit))
+        return {"priors": prior, "coupling": widest if plan.coupling else None}
+
+    any_size, first_prior = np.arange(limit + 1), plan.priors[0]
+    strongest_dither = (1 << formats.dither.width) - 1
+    return [
+        batch("no errors", np.zeros_like(signs), limit),
+        batch("never halts", noise, limit),
+        batch("one iteration", noise, drawn(any_size), max_iter=1),
+        batch("saturation", misread, limit, **priors(largest_prior), dither=min(strongest_dither, limit)),
+        batch("misread checks", misread, drawn(any_size[limit // 2 :])),
+        batch("γ of magnitude 0", signs ^ noise, drawn([0, limit])),
+        batch(
+            "|γ| at Γ",
+            misread,
+            drawn([plan.cutoff - 1, plan.cutoff, plan.cutoff + 1, limit], [0.1] * 3 + [0.7]),
+        ),
+        batch("ties between minima", misread, first_prior, cutoff=limit),
+        batch("any γ", noise, drawn(any_size), cutoff=int(rng.integers(limit + 1))),
+        batch("least prior", signs, usual.llrs.magnitude, **priors(0), cutoff=0),
+    ]
