@@ -8,9 +8,12 @@ import typer
 
 from ..hw.errors import HardwareError
 from .codes import codes
+from .compare import compare
 from .decode import decode
 from .groups import with_groups
 from .output import complain
+from .plot import plot
+from .sweep import sweep
 
 __all__ = ["app", "main"]
 
@@ -32,7 +35,7 @@ def _softsyn(
     """Turn a quantum LDPC code into a verified FPGA decoder that uses the analog syndrome."""
 
 
-_COMMANDS: list = [codes, decode]
+_COMMANDS: list = [codes, decode, compare, sweep, plot]
 for _command in _COMMANDS:
     app.command()(with_groups(_command))
 

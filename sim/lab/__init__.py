@@ -1,0 +1,1 @@
+"""Monte-Carlo error rates: sampling, sweeps that resume, statistics and plots."""

@@ -1,0 +1,97 @@
+"""Estimates from counts, with their 95% confidence intervals."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import sinter
+
+__all__ = ["crossing", "frame_share", "mean_iterations", "paired_ratio", "rate", "rate_ratio", "summarize"]
+
+_Z_95 = 1.959964
+_RESAMPLES = 2000
+
+
+def rate(hits: int, trials: int) -> sinter.Fit:
+    """Return a probability with its likelihood-ratio interval; with no hits, the upper limit 3/trials."""
+    factor = math.exp(_Z_95**2 / 2) if 0 < hits < trials else 1 / 0.05
+    return sinter.fit_binomial(num_shots=trials, num_hits=hits, max_likelihood_factor=factor)
+
+
+def frame_share(stats: sinter.AnonTaskStats, kind: str) -> sinter.Fit:
+    """Return the share of the frames that one of the custom counts holds."""
+    return rate(stats.custom_counts[kind], stats.custom_counts["frames"])
+
+
+def mean_iterations(stats: sinter.AnonTaskStats) -> sinter.Fit:
+    """Return the mean iterations of a frame. The interval takes the frames as independent."""
+    counts = stats.custom_counts
+    mean = counts["iterations"] / counts["frames"]
+    variance = max(0.0, counts["iterations_squared"] / counts["frames"] - mean**2)
+    margin = _Z_95 * math.sqrt(variance / counts["frames"])
+    return sinter.Fit(low=mean - margin, best=mean, high=mean + margin)
+
+
+def summarize(stats: sinter.AnonTaskStats) -> dict[str, Any]:
+    """Return the main results as plain numbers."""
+    return {
+        "failures": stats.errors,
+        "rate": vars(rate(stats.errors, stats.shots)),
+        "mean_iterations": mean_iterations(stats).best,
+        "syndrome_recovered": frame_share(stats, "syndrome_recovered").best,
+    }
+
+
+def paired_ratio(first: int, second: int, both: int) -> sinter.Fit | None:
+    """Return the ratio of two decoders' failures on the same shots, or None if either had none.
+
+    Shots that both fail carry no doubt about the ratio, so this interval is narrower than one from two runs.
+    """
+    if not first or not second:
+        return None
+    # Half a shot on either side keeps the interval open when the decoders happen never to differ.
+    disagreements = first + second - 2 * both + 1
+    return _log_normal(first / second, disagreements / (first * second))
+
+
+def rate_ratio(first: sinter.AnonTaskStats, second: sinter.AnonTaskStats) -> sinter.Fit | None:
+    """Return the ratio of two failure rates, taken as independent, or None if either had no failures."""
+    if not first.errors or not second.errors:
+        return None
+    variance = sum(1 / stats.errors - 1 / stats.shots for stats in (first, second))
+    return _log_normal(first.errors / first.shots * second.shots / second.errors, variance)
+
+
+def crossing(
+    small: Mapping[float, sinter.AnonTaskStats], large: Mapping[float, sinter.AnonTaskStats], side: int = 1
+) -> sinter.Fit | None:
+    """Return the threshold at which the larger code stops beating the smaller, or None if there is none.
+
+    The search starts where the larger code wins most, and goes up the axis, or down it if `side` is -1.
+    The interval comes from drawing the counts again, and is infinite where it leaves the axis.
+    """
+    places = sorted(small.keys() & large.keys())[::side]
+    shots = np.array([[curve[place].shots for place in places] for curve in (small, large)])
+    errors = np.array([[curve[place].errors for place in places] for curve in (small, large)])
+
+    def locate(errors: np.ndarray) -> float:
+        loss = np.diff(np.log((errors + 0.5) / (shots + 0.5)), axis=0)[0]
+        start = loss.argmin()
+        if loss[start] >= 0:
+            return -side * math.inf
+        for past in start + np.flatnonzero(loss[start:] >= 0)[:1]:
+            return float(np.interp(0, loss[past - 1 : past + 1], places[past - 1 : past + 1]))
+        return side * math.inf
+
+    best = locate(errors)
+    if math.isinf(best):
+        return None
+    redrawn = np.random.default_rng(0).binomial(shots, errors / shots, (_RESAMPLES, *shots.shape))
+    low, high = np.quantile([*map(locate, redrawn)], [0.025, 0.975], method="nearest").tolist()
+    return sinter.Fit(low=low, best=best, high=high)
+
+
+def _log_normal(best: float, variance_of_log: float) -> sinter.Fit:
+    spread = math.exp(_Z_95 * math.sqrt(variance_of_log))
+    return sinter.Fit(low=best / spread, best=best, high=best * spread)
