@@ -1,6 +1,7 @@
 """The list of commands, and the turning of errors into one line and an exit status."""
 
 import sys
+from collections.abc import Callable
 from importlib import metadata
 from typing import Annotated
 
@@ -9,11 +10,14 @@ import typer
 from ..hw.errors import HardwareError
 from .codes import codes
 from .compare import compare
+from .cosim import cosim
 from .decode import decode
+from .generate import generate
 from .groups import with_groups
 from .output import complain
 from .plot import plot
 from .sweep import sweep
+from .synth import synth
 
 __all__ = ["app", "main"]
 
@@ -35,7 +39,7 @@ def _softsyn(
     """Turn a quantum LDPC code into a verified FPGA decoder that uses the analog syndrome."""
 
 
-_COMMANDS: list = [codes, decode, compare, sweep, plot]
+_COMMANDS: list[Callable[..., None]] = [codes, decode, generate, cosim, synth, compare, sweep, plot]
 for _command in _COMMANDS:
     app.command()(with_groups(_command))
 

@@ -8,6 +8,7 @@ import typer
 
 from ..model import Code, load_code
 from .options import option
+from .output import tell
 
 __all__ = ["CodeName", "CodeOptions"]
 
@@ -17,6 +18,10 @@ CodeName = Annotated[str, typer.Argument(metavar="CODE", help="A built-in code, 
 @dataclass(frozen=True)
 class CodeOptions:
     hz: Annotated[Path | None, option("File of the second matrix, when CODE holds Hx.")] = None
+    transpose: Annotated[bool, option("Swap the rows and columns of matrix files.", "--transpose")] = False
 
     def load(self, code: str) -> Code:
-        return load_code(code, hz=self.hz)
+        loaded = load_code(code, hz=self.hz, transpose=self.transpose)
+        for note in loaded.notes:
+            tell(note)
+        return loaded

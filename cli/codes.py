@@ -1,6 +1,5 @@
 """`softsyn codes`: list the built-in codes, or describe and export one."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,29 +11,18 @@ from ..model.codes import Code, builtin_codes, load_code
 from ..model.codes.export import export_code
 from .code_options import CodeOptions
 from .options import Json, option
-from .output import print_facts, print_json, print_table, tell
+from .output import print_facts, print_json, print_table
 
-__all__ = ["MatrixOptions", "codes"]
+__all__ = ["codes"]
 
 # Beyond this many checks times columns, the elimination that gives k can take minutes.
 _MAX_ENTRIES_FOR_K = 2 * 10**9
 
 
-@dataclass(frozen=True)
-class MatrixOptions(CodeOptions):
-    transpose: Annotated[bool, option("Swap the rows and columns of matrix files.", "--transpose")] = False
-
-    def load(self, code: str) -> Code:
-        loaded = load_code(code, hz=self.hz, transpose=self.transpose)
-        for note in loaded.notes:
-            tell(note)
-        return loaded
-
-
 def codes(
     code: Annotated[str | None, typer.Argument(metavar="[CODE]", help="A built-in code, or a file.")] = None,
     *,
-    source: MatrixOptions,
+    source: CodeOptions,
     export: Annotated[
         Path | None, option("Write the code as .npz, .mtx or .alist; a pair gets _hx and _hz in its names.")
     ] = None,
@@ -42,7 +30,7 @@ def codes(
 ) -> None:
     """List the built-in codes, or describe one."""
     if code is None:
-        if export or source != MatrixOptions():
+        if export or source != CodeOptions():
             raise ValueError("--export, --hz and --transpose need a CODE; name one")
         _list_builtin(json)
         return

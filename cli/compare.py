@@ -2,8 +2,7 @@
 
 from typing import Annotated, Any
 
-from .code_options import CodeName
-from .codes import MatrixOptions
+from .code_options import CodeName, CodeOptions
 from .options import DecoderOptions, Json, NoiseOptions, Seed, option
 from .output import print_facts, print_json, print_table
 from .progress import progress_bar
@@ -14,7 +13,7 @@ __all__ = ["compare", "with_interval"]
 def compare(
     code: CodeName,
     *,
-    source: MatrixOptions,
+    source: CodeOptions,
     noise: NoiseOptions,
     decoder: DecoderOptions,
     shots: Annotated[int, option("How many shots to decode.", min=1)] = 100_000,

@@ -22,8 +22,7 @@ from ..model.files.vectors import read_vector
 from ..model.plan import READOUT_KINDS
 from ..model.settings import Settings
 from ..model.suggest import unknown_name
-from .code_options import CodeName
-from .codes import MatrixOptions
+from .code_options import CodeName, CodeOptions
 from .options import DecoderOptions, Float, NoiseOptions, Sector, option
 from .output import print_json, tell
 
@@ -141,7 +140,7 @@ def decode(
         ),
     ] = None,
     *,
-    source: MatrixOptions,
+    source: CodeOptions,
     sector: Sector = None,
     inputs: ReadoutOptions,
     results: ResultOptions,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .codes import MatrixOptions
+from .code_options import CodeOptions
 from .compare import with_interval
 from .grid import DecoderGrid, NoiseGrid
 from .options import Json, Seed, option
@@ -28,7 +28,7 @@ def sweep(
     codes: Annotated[list[str], typer.Argument(metavar="CODE...", help="Built-in codes, or files.")],
     *,
     output: Annotated[Path, option("The CSV file to write, or to go on with.", "--output", "-o")],
-    source: MatrixOptions,
+    source: CodeOptions,
     noise: NoiseGrid,
     decoder: DecoderGrid,
     max_errors: Annotated[int | None, option("End a point at this many failures.", min=1)] = None,

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from amaranth import Module, Mux, Shape, signed
+from amaranth import Cat, Const, Module, Mux, Shape
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .formats import Formats
-from .logic import add, register, wire
+from .logic import register, wire
 
 __all__ = ["VariableNode"]
 
@@ -35,8 +35,11 @@ class VariableNode(wiring.Component):
         m = Module()
         shape, limit = self._formats.magnitude, self._formats.arithmetic.limit
 
-        negated = wire(m, ~self.message, "negated")
-        difference = add(m, self.posterior, negated, negated[-1], "difference", signed(len(self.posterior)))
+        # The sign goes below the message, where it makes the borrow that ones' complement asks for.
+        doubled = (
+            Cat(Const(0, 1), self.posterior).as_signed() - Cat(self.message[-1], self.message).as_signed()
+        )
+        difference = wire(m, doubled[1:], "difference", len(self.posterior))
         negative = difference[-1]
         size = wire(m, difference[:-1] ^ negative.replicate(len(difference) - 1), "size")
         # Against a limit of all ones, the comparison is an OR of the upper bits.

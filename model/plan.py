@@ -49,7 +49,7 @@ class Plan:
         self.rule = RULES[settings.rule]
         self.arithmetic = settings.operations()
         self.sigma = check_sigma(sigma, graph.checks)
-        self.step = self.arithmetic.choose_step(priors)
+        self.step = self.arithmetic.choose_step(priors[np.isfinite(priors)])
         self.priors = self._quantize(priors)
         self.coupling = coupling and Coupling(*map(self._quantize, coupling))
         self.cutoff = self._quantize(settings.cutoff).item()
@@ -61,9 +61,16 @@ class Plan:
     def separate(cls, graph: Graph, settings: Settings, error_rate: Any, sigma: Any) -> Self:
         """Return the plan for one sector."""
         rates = real_vector(
-            "error_rate", error_rate, graph.variables, "above 0 and below 0.5", lambda q: (q > 0) & (q < 0.5)
+            "error_rate",
+            error_rate,
+            graph.variables,
+            "at least 0 and below 0.5",
+            lambda q: (q >= 0) & (q < 0.5),
         )
-        return cls(graph, settings, np.log1p(-rates) - np.log(rates), sigma)
+        if not rates.any():
+            raise ValueError("error_rate must be above 0, for one column at least")
+        with np.errstate(divide="ignore"):  # the λ of a column that cannot err saturates
+            return cls(graph, settings, np.log1p(-rates) - np.log(rates), sigma)
 
     @classmethod
     def joint(cls, graph: Graph, settings: Settings, noise: PauliNoise, sigma: Any) -> Self:

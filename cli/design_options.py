@@ -1,0 +1,76 @@
+"""The options that choose a hardware design."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import typer
+
+from ..hw.design import Design
+from ..hw.estimate import estimate, fastest_that_fits
+from ..hw.flow.boards import BOARDS, Board, find_board
+from ..hw.presets import PRESETS, Preset, find_preset
+from .code_options import CodeOptions
+from .options import DecoderOptions, Sector, option
+from .output import tell
+
+__all__ = ["DesignOptions"]
+
+_DEFAULT_BOARD = "ecpix5-85f"
+
+
+def _hardware(help: str) -> Any:
+    return option(help, panel="Hardware", show_default=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignOptions:
+    code: Annotated[str | None, typer.Argument(metavar="[CODE]", help="A built-in code, or a file.")] = None
+    source: CodeOptions
+    sector: Sector = None
+    preset: Annotated[
+        str | None, _hardware(f"A whole design, which other options amend: {', '.join(PRESETS)}.")
+    ] = None
+    parallel: Annotated[
+        str | None,
+        _hardware("Rows of a circulant a cycle: a number (default: 1), full, or auto to fill the board."),
+    ] = None
+    board: Annotated[str | None, _hardware(f"{', '.join(BOARDS)}. Default: {_DEFAULT_BOARD}.")] = None
+    decoder: DecoderOptions
+
+    @property
+    def chosen_preset(self) -> Preset | None:
+        return None if self.preset is None else find_preset(self.preset)
+
+    @property
+    def chosen_board(self) -> Board:
+        preset = self.chosen_preset
+        return find_board(self.board or (preset.board if preset else _DEFAULT_BOARD))
+
+    def build(self) -> Design:
+        preset, board = self.chosen_preset, self.chosen_board
+        if preset and self.code not in (None, preset.code):
+            raise ValueError(f"the preset {self.preset} is for {preset.code}; leave out CODE, or --preset")
+        if (code := preset.code if preset else self.code) is None:
+            raise ValueError("name a CODE or a --preset; `softsyn codes` lists the built-in codes")
+        settings = self.decoder.settings(base=preset.settings if preset else None)
+        design = Design(self.source.load(code), sector=self.sector, **vars(settings))
+
+        parallel = self.parallel or str(preset.parallel if preset else 1)
+        if parallel == "auto":
+            return fastest_that_fits(design, board)
+        if parallel != "full" and not parallel.isdecimal():
+            raise ValueError(
+                f"--parallel takes a number from 1 to {design.lift}, full or auto, not {parallel!r}"
+            )
+        return design.with_parallel(parallel if parallel == "full" else int(parallel))
+
+    def announce(self, design: Design) -> dict[str, int]:
+        """Say what the design is expected to cost, and return that."""
+        cost, cycles = estimate(design, self.chosen_board.family), design.floorplan.iteration_cycles
+        if design.lift == 1:
+            tell(f"{design.code.name} has no circulant structure, so its core is fully parallel.")
+        tell(
+            f"Estimate at --parallel {design.parallel}: {cycles} cycles an iteration; about {cost.luts:,} logic "
+            f"cells, {cost.ffs:,} flip-flops and {cost.brams} block RAMs on {self.chosen_board.name}"
+        )
+        return vars(cost) | {"cycles_per_iteration": cycles}

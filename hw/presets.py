@@ -1,0 +1,44 @@
+"""Whole designs that are known to route, each on its board. docs/hardware.md has their figures."""
+
+from dataclasses import dataclass
+
+from ..model import FixedPoint, load_code
+from ..model.settings import Settings
+from ..model.suggest import unknown_name
+from .design import Design
+
+__all__ = ["PRESETS", "Preset", "find_preset"]
+
+
+@dataclass(frozen=True)
+class Preset:
+    code: str
+    parallel: int | str
+    settings: Settings
+    board: str
+    clock_mhz: float
+    seed: int = 1
+
+    def design(self) -> Design:
+        return Design(load_code(self.code), parallel=self.parallel, **vars(self.settings))
+
+
+PRESETS = {
+    "tanner-fast": Preset(
+        "lp-tanner", 4, Settings(rule="virtual", arithmetic=FixedPoint()), "ecpix5-85f", 110
+    ),
+    "tanner-small": Preset(
+        "lp-tanner", 1, Settings(rule="virtual", arithmetic=FixedPoint(5)), "ulx3s-25f", 60
+    ),
+    "gross-full": Preset("bb-144", "full", Settings(arithmetic=FixedPoint()), "ecpix5-85f", 110),
+    "tiny": Preset("bb-72", 1, Settings(schedule="layered", arithmetic=FixedPoint()), "icebreaker", 24),
+    "joint-544": Preset(
+        "lp118-544", 1, Settings.create(joint=True, arithmetic=FixedPoint()), "ecpix5-85f", 110
+    ),
+}
+
+
+def find_preset(name: str) -> Preset:
+    if name not in PRESETS:
+        raise unknown_name("preset", name, PRESETS)
+    return PRESETS[name]
