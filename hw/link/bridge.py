@@ -1,0 +1,95 @@
+"""A core behind a UART."""
+
+from typing import Any
+
+from amaranth import Module, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model.validation import whole_number
+from ..core import Core
+from ..design import Design
+from ..logic import register
+from .framing import Deframer, Framer
+from .reply import ReplyWriter
+from .request import RequestReader
+from .uart import UartReceiver, UartTransmitter
+
+__all__ = ["LEAST_DIVISOR", "UartBridge"]
+
+LEAST_DIVISOR = 4
+_LARGEST_DIVISOR = 1 << 24
+
+
+class UartBridge(wiring.Component):
+    """A `Core` that answers a host's requests, one at a time, and keeps nothing from one to the next.
+
+        rx -> receiver -> deframer -> request reader -> core
+                                                         |
+        tx <- transmitter <- framer <- reply writer <----'
+
+    A frame enters the core only once its CRC is known to be right, and then without a gap, so the count
+    of cycles in the reply is the core's latency.
+
+    Args:
+        divisor: the clock cycles that a bit lasts: the clock's frequency over `BAUD`, rounded.
+
+    Members:
+        rx: from the host. It need not be synchronous.
+        tx: to the host.
+    """
+
+    def __init__(self, design: Design, *, divisor: int) -> None:
+        self.design = design
+        self.divisor = whole_number("the UART's divisor", divisor, LEAST_DIVISOR, _LARGEST_DIVISOR)
+        super().__init__({"rx": In(1, init=1), "tx": Out(1, init=1)})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        design = self.design
+        m.submodules.receiver = receiver = UartReceiver(self.divisor)
+        m.submodules.deframer = deframer = Deframer()
+        m.submodules.request = request = RequestReader(design)
+        m.submodules.core = core = Core(design)
+        m.submodules.reply = reply = ReplyWriter(design)
+        m.submodules.framer = framer = Framer()
+        m.submodules.transmitter = transmitter = UartTransmitter(self.divisor)
+
+        wiring.connect(m, receiver.bytes, deframer.bytes)
+        wiring.connect(m, deframer.bits, request.bits)
+        wiring.connect(m, reply.bits, framer.bits)
+        wiring.connect(m, framer.bytes, transmitter.bytes)
+
+        # The core may be far away, so its handshakes pass through registers.
+        has_result, decoding = register(m, core.result.valid, "has_result"), Signal()
+        m.d.sync += [core.result.ready.eq(reply.done), reply.send_result.eq(decoding & has_result)]
+
+        longest = design.latency_cycles((1 << design.formats.iterations.width) - 1)
+        cycles = Signal(range(longest + 1), reset_less=True)
+        with m.If(request.decode):
+            # Counting starts at the first beat, and the result is seen a cycle late.
+            m.d.sync += [decoding.eq(1), cycles.eq(-1)]
+        with m.Elif(has_result):
+            m.d.sync += decoding.eq(0)
+        with m.Elif(decoding):
+            m.d.sync += cycles.eq(cycles + 1)
+
+        with m.If(request.decode | request.identify):
+            m.d.sync += request.busy.eq(1)
+        with m.Elif(reply.done):
+            m.d.sync += request.busy.eq(0)
+
+        m.d.comb += [
+            receiver.rx.eq(self.rx),
+            request.end.eq(deframer.end),
+            request.intact.eq(deframer.intact),
+            core.parameters.eq(request.parameters),
+            core.llr.payload.eq(request.beats.payload),
+            core.llr.valid.eq(request.beats.valid),  # the core is ready whenever the bridge is not busy
+            reply.send_identity.eq(request.identify),
+            reply.tag.eq(request.tag),
+            reply.cycles.eq(cycles),
+            reply.result.eq(core.result.payload),
+            self.tx.eq(transmitter.tx),
+        ]
+        return m

@@ -1,0 +1,84 @@
+"""What the bridge and the host agree on. Every field travels with its least significant bit first."""
+
+import hashlib
+import json
+from enum import IntEnum
+from typing import Any
+
+from amaranth.lib import crc, data
+
+from ..design import Design
+
+__all__ = [
+    "BAUD",
+    "CRC",
+    "CYCLES_BITS",
+    "END",
+    "ESC",
+    "ESCAPED_END",
+    "ESCAPED_ESC",
+    "REPLY_HEADER",
+    "REQUEST_HEADER",
+    "VERSION",
+    "Kind",
+    "describe",
+    "fingerprint",
+    "whole_bytes",
+]
+
+BAUD = 1_000_000
+VERSION = 1
+
+END, ESC, ESCAPED_END, ESCAPED_ESC = 0xC0, 0xDB, 0xDC, 0xDD  # SLIP, RFC 1055
+CRC = crc.catalog.CRC32_ETHERNET
+
+
+class Kind(IntEnum):
+    IDENTIFY = 0x01
+    DECODE = 0x02
+    IDENTITY = 0x81
+    RESULT = 0x82
+
+
+# No version may change these, so that any host can learn what any board holds.
+REQUEST_HEADER = data.StructLayout({"kind": 8, "tag": 32})
+REPLY_HEADER = data.StructLayout({"kind": 8, "tag": 32, "version": 8, "fingerprint": 32})
+
+CYCLES_BITS = 64
+_LONGEST_NAME = 32
+
+
+def whole_bytes(bits: int) -> int:
+    """Return the bytes that hold this many bits."""
+    return -(-bits // 8)
+
+
+def fingerprint(design: Design) -> int:
+    """Return a digest of all that decides a core's bits and their layout, and of no run-time value."""
+    arithmetic, protograph = design.formats.arithmetic, design.graph.protograph
+    numbers = [
+        [protograph.lift, protograph.columns, design.parallel],
+        [[number for circulant in row for number in circulant] for row in protograph.rows],
+        design.floorplan.layers,
+        design.settings.rule,
+        [arithmetic.bits, arithmetic.limit, arithmetic.ceiling],
+        [arithmetic.beta_factor, arithmetic.beta_offset],
+        [[name, field.width] for name, field in design.formats.parameters],
+        design.graph.dither_signs().tolist() if design.settings.dither else None,
+    ]
+    return int.from_bytes(hashlib.sha256(json.dumps(numbers).encode()).digest()[:4], "little")
+
+
+def describe(design: Design) -> dict[str, Any]:
+    """Return what a board tells a person about its design. Only the fingerprint decides a match."""
+    settings = design.settings
+    return {
+        "code": design.code.name[:_LONGEST_NAME],
+        "sector": design.sector or "joint",
+        "parallel": design.parallel,
+        "rule": settings.rule,
+        "schedule": settings.schedule,
+        "beta": settings.beta,
+        **vars(settings.arithmetic),
+        "parameters": {name: field.width for name, field in design.formats.parameters},
+    }

@@ -1,0 +1,117 @@
+"""Reading a request."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Signal, signed
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..design import Design
+from ..logic import register
+from .beat_store import BeatStore
+from .protocol import CRC, REQUEST_HEADER, Kind
+
+__all__ = ["RequestReader"]
+
+
+class RequestReader(wiring.Component):
+    """Takes a request apart, and acts on it only if it arrives whole.
+
+    Members:
+        bits, end, intact: from the `Deframer`.
+        busy: drop any packet that has a bit now, and keep the outputs as they are.
+        decode: a pulse for a DECODE request of the right length. Its beats follow from the next cycle.
+        identify: a pulse for any other intact request.
+    """
+
+    def __init__(self, design: Design) -> None:
+        self._design = design
+        super().__init__(
+            {
+                "bits": In(stream.Signature(1, always_ready=True)),
+                "end": In(1),
+                "intact": In(1),
+                "busy": In(1),
+                "decode": Out(1),
+                "identify": Out(1),
+                "tag": Out(REQUEST_HEADER["tag"].shape),
+                "parameters": Out(design.formats.parameters),
+                "beats": Out(stream.Signature(design.beat_layout, always_ready=True)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        design, bit = self._design, self.bits.valid
+        m.submodules.store = store = BeatStore(design.beat_layout, design.beats)
+        wiring.connect(m, store.beats, wiring.flipped(self.beats))
+        m.d.comb += [store.bits.payload.eq(self.bits.payload), store.play.eq(self.decode)]
+
+        header = Signal(REQUEST_HEADER, reset_less=True)
+        parameters = Signal(design.formats.parameters, reset_less=True)
+        m.d.comb += [self.tag.eq(header.tag), self.parameters.eq(parameters)]
+
+        parameter_bits, beat_bits = design.formats.parameters.size, design.beat_layout.size
+        trailer_bits = -(parameter_bits + design.beats * beat_bits) % 8 + CRC.crc_width
+        longest = max(REQUEST_HEADER.size, parameter_bits, beat_bits, trailer_bits)
+        # Each count runs down to -1, so that its sign marks the last.
+        bits_left = Signal(signed(longest.bit_length() + 1), init=REQUEST_HEADER.size - 2)
+        beats_left = Signal(signed(design.beats.bit_length() + 1))
+        field_ends = bit & bits_left[-1]
+        has_tag = Signal()
+
+        def shift_into(field: Any) -> None:
+            with m.If(bit):
+                m.d.sync += field.eq(Cat(field.as_value()[1:], self.bits.payload))
+
+        def expect(state: str, bits: int) -> None:
+            m.d.sync += bits_left.eq(bits - 2)
+            m.next = state
+
+        def restart_at_end() -> None:
+            with m.If(self.end):
+                m.next = "HEADER"
+
+        with m.If(bit):
+            m.d.sync += bits_left.eq(bits_left - 1)
+        with m.FSM() as fsm:
+            with m.State("HEADER"):
+                m.d.comb += store.rewind.eq(1)
+                m.d.sync += beats_left.eq(design.beats - 2)
+                with m.If(~self.busy):
+                    shift_into(header)
+                with m.If(bit & self.busy):
+                    m.next = "IGNORE"
+                with m.Elif(field_ends):
+                    m.d.sync += has_tag.eq(1)
+                    expect("PARAMETERS", parameter_bits)
+            with m.State("PARAMETERS"):
+                shift_into(parameters)
+                with m.If(field_ends):
+                    expect("BEATS", beat_bits)
+                restart_at_end()
+            with m.State("BEATS"):
+                m.d.comb += [store.bits.valid.eq(bit), store.beat_ends.eq(bits_left[-1])]
+                with m.If(field_ends & beats_left[-1]):
+                    expect("TRAILER", trailer_bits)
+                with m.Elif(field_ends):
+                    m.d.sync += beats_left.eq(beats_left - 1)
+                    expect("BEATS", beat_bits)
+                restart_at_end()
+            with m.State("TRAILER"):
+                with m.If(field_ends):
+                    m.next = "COMPLETE"
+                restart_at_end()
+            with m.State("COMPLETE"):
+                with m.If(bit):
+                    m.next = "IGNORE"
+                restart_at_end()
+            with m.State("IGNORE"):
+                restart_at_end()
+
+        asks_to_decode = register(m, fsm.ongoing("COMPLETE") & (header.kind == Kind.DECODE), "asks_to_decode")
+        accepted = self.end & self.intact & has_tag
+        m.d.sync += [self.decode.eq(accepted & asks_to_decode), self.identify.eq(accepted & ~asks_to_decode)]
+        with m.If(self.end):
+            m.d.sync += [bits_left.eq(bits_left.init), has_tag.eq(0)]
+        return m
