@@ -137,13 +137,16 @@ def _applies(name: str, fields: Fields) -> bool:
 
 
 def _label(fields: Fields, names: list[str]) -> str:
-    shown = (name for name in names if _applies(name, fields) and fields[name] is not _ON_AXIS)
-    return ", ".join(_in_words(name, fields[name]) for name in shown)
+    return ", ".join(
+        filter(None, (_in_words(name, fields[name]) for name in names if _applies(name, fields)))
+    )
 
 
 def _in_words(name: str, value: Any) -> str:
     if name == "joint":
         return "joint" if value else "separate"
+    if value is _ON_AXIS:
+        return "fixed point" if name == "bits" else ""
     if value is None:
         return _UNSET[name]
     return _WORDS[name].format(f"{value:g}" if isinstance(value, float) else value)

@@ -118,7 +118,7 @@ def _draw_curve(axes: Axes, curve: Curve, quantity: _Quantity, style: dict[str, 
     """Draw one curve, and return whether any of its points is only an upper limit."""
     fits = [quantity.estimate(stats) for stats in curve.points.values()]
     low, best, high = np.array([(fit.low, fit.best, fit.high) for fit in fits]).T
-    line = {"markersize": 3.5, "linewidth": 1.3} | style
+    line: dict[str, Any] = {"markersize": 3.5, "linewidth": 1.3} | style
     common: dict[str, Any] = {"color": style["color"]}
     if None in curve.points:
         # A level line, from one side of the panel to the other.
