@@ -24,3 +24,18 @@ test: lint
 
 test-long: setup
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m long
+
+# Error rates go to build/rates. The paper's own precision is FAILURES=10000.
+FAILURES ?= 1000
+.PHONY: paper bench-joint bench-speed
+
+paper: setup
+	$(BIN)/python bench/paper.py --failures $(FAILURES)
+
+bench-joint: setup
+	$(BIN)/python bench/joint.py --failures $(FAILURES)
+	$(BIN)/python bench/peers.py
+
+bench-speed: setup
+	$(BIN)/python bench/speed.py
+	$(BIN)/python bench/cores.py

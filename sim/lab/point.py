@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import sinter
 
 from ...model import Code, FixedPoint
 from ...model.channel import PauliNoise
@@ -64,6 +65,10 @@ class Point:
     @cached_property
     def strong_id(self) -> str:
         return _digest(self.metadata)
+
+    @property
+    def blank_row(self) -> sinter.TaskStats:
+        return sinter.TaskStats(self.strong_id, self.decoder_name, self.metadata)
 
     @property
     def sampling_key(self) -> int:

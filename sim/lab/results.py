@@ -10,7 +10,7 @@ import sinter
 from ...model.files.atomic import atomic_output
 from ...model.files.source import open_input
 from ...model.files.text import read_lines
-from .point import VERSION_KEY, Point
+from .point import VERSION_KEY
 
 __all__ = ["ResultFile", "is_sweep_row", "read_results"]
 
@@ -34,10 +34,9 @@ class ResultFile:
         self._seen: tuple[int, ...] | None = None
         self._read_if_changed()
 
-    def row(self, point: Point) -> sinter.TaskStats:
-        """Return what the file holds of a point."""
-        empty = sinter.TaskStats(point.strong_id, point.decoder_name, point.metadata)
-        return self._rows.get(point.strong_id, empty)
+    def row(self, blank: sinter.TaskStats) -> sinter.TaskStats:
+        """Return the file's row with the identity of `blank`, or else `blank` itself."""
+        return self._rows.get(blank.strong_id, blank)
 
     def save(self, rows: Iterable[sinter.TaskStats]) -> None:
         self._read_if_changed()

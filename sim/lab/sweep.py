@@ -96,7 +96,7 @@ def run_sweep(
 ) -> list[sinter.TaskStats]:
     """Bring the points in the file at `path` up to the limits, and return their rows."""
     file = ResultFile(path)
-    runs = [_Run(point, limits, file.row(point)) for point in dict.fromkeys(points)]
+    runs = [_Run(point, limits, file.row(point.blank_row)) for point in dict.fromkeys(points)]
     active = [run for run in runs if not run.finished]
     for run in active:
         run.point.plans()  # bad input must not wait for its turn

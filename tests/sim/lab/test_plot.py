@@ -1,7 +1,6 @@
 from dataclasses import replace
 
 import pytest
-import sinter
 
 from softsyn.model import Code, FixedPoint, load_code
 from softsyn.model.channel import PauliNoise
@@ -15,7 +14,7 @@ CODE = load_code("bb-72")
 
 def row(p=0.05, *, code=CODE, errors=10, seed=0, **settings):
     point = Point(code, PauliNoise.of(p), 0.3, Settings(**settings), seed)
-    return sinter.TaskStats(point.strong_id, point.decoder_name, point.metadata, shots=1000, errors=errors)
+    return point.blank_row.with_edits(shots=1000, errors=errors)
 
 
 def test_curves_are_named_by_what_sets_them_apart():

@@ -124,7 +124,7 @@ def test_rows_of_other_programs_and_of_concurrent_sweeps_stay(path):
     path.write_text(f"{sinter.CSV_HEADER}\n{FOREIGN_ROW}\n{FOREIGN_ROW}\n")
     earlier = ResultFile(path)
     sweep(path, POINTS[:1], Limits(shots=300))
-    earlier.save([earlier.row(POINTS[1]).with_edits(shots=5)])
+    earlier.save([POINTS[1].blank_row.with_edits(shots=5)])
     assert [row.shots for row in sinter.read_stats_from_csv_files(path)] == [20, 300, 5]
 
 

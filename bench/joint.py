@@ -1,0 +1,121 @@
+"""Joint decoding in the hardware's fixed point, against the paper's decoder in float.
+
+Run `make bench-joint`. It prints tables of docs/joint.md, and resumes if it was interrupted.
+"""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+
+from study import (
+    FIXED,
+    LP118,
+    Study,
+    grid,
+    in_words,
+    named_curves,
+    only,
+    print_markdown,
+    study_from_arguments,
+    threshold,
+)
+
+from softsyn.model import FixedPoint
+from softsyn.sim.lab.point import Point
+from softsyn.sim.lab.statistics import mean_iterations, rate, rate_ratio
+
+CODES = [*LP118, "lp-tanner"]
+DECODERS = {"joint, 6 bits": {"joint": True}, "the paper's decoder": {"joint": False}}
+FAILURE_KINDS = ("failed_unconverged", "failed_wrong_syndrome", "failed_logical")
+
+# The defaults were chosen on these codes, with another seed than the one that the results use.
+TUNING_CODES, TUNING_SEED = ["lp118-714", "lp118-1020"], 1
+ALTERNATIVES = {
+    "defaults": {},
+    "no dither": {"dither": 0},
+    "dither 2": {"dither": 2},
+    "soft, Γ = 10": {"rule": "soft"},
+    "β = 13/16": {"beta": 13 / 16},
+    "β = 7/8, truncating": {"beta": 7 / 8, "arithmetic": FixedPoint(rounding="truncate")},
+    "layered": {"schedule": "layered"},
+}
+
+
+def both_decoders(codes: Sequence[str], ps: Sequence[float], sigmas: Sequence[float]) -> list[Point]:
+    return grid(codes, ps, sigmas, joint=True, arithmetic=FIXED) + grid(codes, ps, sigmas)
+
+
+def main_point(study: Study) -> None:
+    rows = study.sweep("joint", both_decoders(CODES, [0.05], [0.3]), share=0.5, rarest=1e-4)
+
+    def facts(code: str) -> list[object]:
+        joint, paper = (only(rows, code=code, **wanted) for wanted in DECODERS.values())
+        rates = (in_words(rate(row.errors, row.shots)) for row in (paper, joint))
+        kinds = " / ".join(str(joint.custom_counts[kind]) for kind in FAILURE_KINDS)
+        gain, iterations = in_words(rate_ratio(paper, joint), ".1f"), mean_iterations(joint).best
+        return [code, *rates, gain, f"{iterations:.2f}", kinds]
+
+    print_markdown(
+        "Failure rates at p = 0.05, σ = 0.3",
+        ["Code", "The paper's decoder", "Joint", "Gain", "Iterations", "At the limit / wrong s̃ / logical"],
+        map(facts, CODES),
+    )
+
+
+def thresholds(study: Study) -> None:
+    ps, sigmas = [n / 100 for n in range(4, 15)], [n / 40 for n in range(12, 25)]
+    points = both_decoders(LP118, ps, [0.3]) + both_decoders(LP118, [0.05], sigmas)
+    rows = study.sweep("joint-thresholds", points, share=0.5, rarest=0.002)
+    cuts = {"p": {"sigma": 0.3}, "sigma": {"p": 0.05}}
+    for (x, fixed), title in zip(cuts.items(), ("σ = 0.3", "p = 0.05"), strict=True):
+        study.figure(f"joint-{x}", x, {title: named_curves(rows, x, DECODERS, **fixed)})
+    print_markdown(
+        "Thresholds",
+        ["Decoder", "In p, at σ = 0.3", "In σ, at p = 0.05"],
+        (
+            [name, *(threshold(rows, x, **wanted, **fixed) for x, fixed in cuts.items())]
+            for name, wanted in DECODERS.items()
+        ),
+    )
+
+
+def whole_range(study: Study) -> None:
+    ps, sigmas = [0.01, 0.03, 0.05, 0.08, 0.1], [0, 0.3, 0.4, 0.5]
+    rows = study.sweep("joint-range", both_decoders(CODES, ps, sigmas), share=0.2, rarest=5e-4)
+
+    def worst(p: float, sigma: float) -> str:
+        pairs = ([only(rows, code=code, p=p, sigma=sigma, **w) for w in DECODERS.values()] for code in CODES)
+        ratios = [ratio for pair in pairs if (ratio := rate_ratio(*pair))]
+        return in_words(max(ratios, key=lambda ratio: ratio.best, default=None), ".2g")
+
+    print_markdown(
+        "Failures of joint over those of the paper's decoder, on the code where that ratio is highest",
+        ["p", *(f"σ = {sigma}" for sigma in sigmas)],
+        ([p, *(worst(p, sigma) for sigma in sigmas)] for p in ps),
+    )
+
+
+def alternatives(study: Study) -> None:
+    noises = [(0.05, 0.3), (0.08, 0.3), (0.05, 0.5)]
+    places = [(code, p, sigma) for p, sigma in noises for code in TUNING_CODES]
+    points = [
+        replace(point, seed=TUNING_SEED)
+        for changes in ALTERNATIVES.values()
+        for code, p, sigma in places
+        for point in grid([code], [p], [sigma], **{"joint": True, "arithmetic": FIXED} | changes)
+    ]
+    rows = iter(study.sweep("joint-tuning", points, share=0.2, rarest=1e-4))
+    print_markdown(
+        "Failure rates with other settings",
+        ["Settings", *(f"{code}, p = {p}, σ = {sigma}" for code, p, sigma in places)],
+        (
+            [name, *(f"{row.errors / row.shots:.2g}" for row in itertools.islice(rows, len(places)))]
+            for name in ALTERNATIVES
+        ),
+    )
+
+
+if __name__ == "__main__":
+    with study_from_arguments(__doc__) as chosen:
+        for part in (main_point, thresholds, whole_range, alternatives):
+            part(chosen)
