@@ -8,10 +8,11 @@ from typing import Annotated, Any
 
 from ..model.fixed_point import FixedPoint
 from ..model.settings import Settings
-from .options import Bias, DecoderOptions, NoiseOptions, option
+from .options import Bias, DecoderOptions, Memory, NoiseOptions, option
 
 __all__ = ["DecoderGrid", "NoiseGrid"]
 
+_FLAGS = ("joint", "memory", "floating")
 _MAX_RANGE_VALUES = 10_000
 
 Values = list[str] | None
@@ -41,7 +42,7 @@ class DecoderGrid:
     beta: Annotated[Values, _values("Factors β on the checks' messages.")] = None
     cutoff: Annotated[Values, _values("Values of Γ, the largest |γ| in the minimum.")] = None
     max_iter: Annotated[Values, _values("Iteration limits.")] = None
-    dither: Annotated[Values, _values("LLRs that shake a stuck frame's priors.")] = None
+    memory: Memory = None
     bits: Annotated[Values, _values("Widths of a message, with its sign.")] = None
     step: Annotated[Values, _values("LLRs of one unit.")] = None
     rounding: Annotated[Values, _values("Any of nearest and truncate.")] = None
@@ -52,15 +53,18 @@ class DecoderGrid:
     ] = False
 
     def settings(self) -> list[Settings]:
-        lists = {name: values for name, values in vars(self).items() if not isinstance(values, bool)}
+        lists = {name: values for name, values in vars(self).items() if name not in _FLAGS}
         number_format = {name: lists.pop(name) for name in vars(FixedPoint())}
         grid = []
         for decoder in _combinations(**lists):
             if self.floating:
-                grid.append(DecoderOptions(self.joint, **decoder).settings(floating=True))
+                grid.append(DecoderOptions(self.joint, memory=self.memory, **decoder).settings(floating=True))
             if not self.floating or any(number_format.values()):
                 formats = _combinations(**number_format)
-                grid += [DecoderOptions(self.joint, **decoder, **chosen).settings() for chosen in formats]
+                grid += [
+                    DecoderOptions(self.joint, memory=self.memory, **decoder, **chosen).settings()
+                    for chosen in formats
+                ]
         return grid
 
 

@@ -14,6 +14,7 @@ __all__ = [
     "DecoderOptions",
     "Float",
     "Json",
+    "Memory",
     "NoiseOptions",
     "Sector",
     "Seed",
@@ -34,6 +35,10 @@ Json = Annotated[bool, option("Print the result as JSON.", "--json")]
 Seed = Annotated[int, option("Seed of the random numbers.", min=0)]
 Sector = Annotated[str | None, option("The errors to decode: x (with Hz; the default) or z (with Hx).")]
 Float = Annotated[bool, _decoder("Compute in floating point.", "--float")]
+Memory = Annotated[
+    bool | None,
+    _decoder("Free oscillating frames with memory. Default: only if joint.", "--memory/--no-memory"),
+]
 Bias = Annotated[str | None, option("Share p among the Paulis as X:Y:Z, such as 1:1:10.", panel="Noise")]
 
 
@@ -74,9 +79,7 @@ class DecoderOptions:
         None
     )
     max_iter: Annotated[int | None, _decoder("Iteration limit. Default: 100.")] = None
-    dither: Annotated[
-        float | None, _decoder("LLR that shakes a stuck frame's priors. Default: 0; joint: 1.")
-    ] = None
+    memory: Memory = None
     bits: Annotated[int | None, _decoder("Width of a message, with its sign. Default: 6.")] = None
     step: Annotated[float | None, _decoder("LLR of one unit. By default it follows λ.")] = None
     rounding: Annotated[str | None, _decoder("Of the product with β: nearest (the default) or truncate.")] = (

@@ -133,7 +133,7 @@ class Core(wiring.Component):
     def _prior_feeds(
         self, m: Module, sequencer: Sequencer, sectors: list[SectorConstants], rings: list[PosteriorRing]
     ) -> list[PriorFeed]:
-        floorplan, dither_signs = self.design.floorplan, self.design.graph.dither_signs()
+        floorplan, pattern = self.design.floorplan, self.design.graph.memory_pattern()
         feeds = [
             PriorFeed(
                 floorplan,
@@ -142,7 +142,7 @@ class Core(wiring.Component):
                 sequencer=sequencer,
                 constants=sectors[column * len(sectors) // len(rings)],
                 posteriors=[ring.posteriors[position] for position in floorplan.prior_positions[column]],
-                dither_signs=dither_signs[:, column].tolist(),
+                remembers=pattern[:, column].tolist(),
             )
             for column, ring in enumerate(rings)
         ]

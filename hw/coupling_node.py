@@ -28,8 +28,8 @@ class CouplingNode(wiring.Component):
                 "extrinsic": In(extrinsic),
                 "shift": In(signed(bits + 1)),
                 "span": In(bits),
-                "base": In(formats.shaken_prior),
-                "prior": Out(formats.shaken_prior),
+                "base": In(formats.signed_prior),
+                "prior": Out(formats.signed_prior),
             }
         )
 

@@ -25,7 +25,7 @@ class Design:
         sector: "x" to decode with Hz, which is the default, or "z" to decode with Hx.
         joint: decode both sectors, as `JointDecoder` does.
         arithmetic: the number format; the default is `FixedPoint()`.
-        decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter` and `dither`, as `Decoder` takes them.
+        decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter` and `memory`, as `Decoder` takes them.
     """
 
     def __init__(

@@ -111,14 +111,14 @@ def _check_units(tally: _Tally, design: Design) -> None:
 
 def _columns(tally: _Tally, design: Design) -> None:
     floorplan, formats = design.floorplan, design.formats
-    lanes, prior, turning = floorplan.lanes, formats.shaken_prior.width, floorplan.steps > 1
+    lanes, prior, turning = floorplan.lanes, formats.signed_prior.width, floorplan.steps > 1
     for degree, positions in zip(floorplan.column_degrees, floorplan.operands, strict=True):
         width, operands = formats.posterior(degree).width, sum(map(len, positions))
         tally.logic(floorplan.lift, luts=turning * width, ffs=width + turning * (width + 1))
         tally.adders(operands + turning * lanes, width)
         tally.logic(degree * lanes - operands, luts=formats.message.width / 2)
         tally.logic(floorplan.presum_stages * (sum(map(bool, positions)) + lanes), ffs=width)
-        tally.logic(bool(design.settings.dither), luts=2 * prior + 2, ffs=prior)
+        tally.logic(design.settings.memory * lanes, luts=prior + 1, ffs=4)
         if floorplan.layered:
             tally.adders(lanes + 1, width)
             tally.logic(lanes, ffs=6 * width)

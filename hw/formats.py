@@ -35,16 +35,13 @@ class Formats:
         self.iterations = unsigned(max(_LEAST_ITERATION_BITS, settings.max_iter.bit_length()))
 
         # A step that follows λ pins the prior to a small integer, which saves a bit in many posteriors.
-        follows = arithmetic.step is None
-        pinned = follows and not settings.joint
+        pinned = arithmetic.step is None and not settings.joint
         self.prior = unsigned(max(1, arithmetic.prior_units.bit_length())) if pinned else self.magnitude
-        self.dither = unsigned(max(1, arithmetic.bits - (4 if follows else 2)) if settings.dither else 0)
-        self._largest_prior = (1 << self.prior.width) - 1 + (1 << self.dither.width) - 1
-        self.shaken_prior = self.posterior(0)
+        self.signed_prior = signed(self.prior.width + 1)
 
     def posterior(self, degree: int) -> Shape:
         """Wide enough never to overflow, for a variable of this degree."""
-        return signed((self._largest_prior + degree * self.largest_message).bit_length() + 1)
+        return signed(((1 << self.prior.width) - 1 + degree * self.largest_message).bit_length() + 1)
 
     @property
     def parameters(self) -> data.StructLayout:
@@ -52,11 +49,9 @@ class Formats:
         fields = {"max_iter": self.iterations}
         if self.rule.uses_cutoff:
             fields["cutoff"] = self.magnitude
-        if self.settings.dither:
-            fields["dither"] = self.dither
         if not self.settings.joint:
             return data.StructLayout(fields | {"prior": self.prior})
         for sector in JOINT_SECTORS:
             fields |= {f"{name}_{sector}": self.prior for name in ("prior", "offset", "high")}
-            fields[f"low_{sector}"] = signed(self.arithmetic.bits)
+            fields[f"low_{sector}"] = self.signed_prior
         return data.StructLayout(fields)

@@ -12,7 +12,7 @@ __all__ = ["beat_bits", "bits_to_int", "parameter_values", "result_bits", "resul
 
 def parameter_values(design: Design, plan: Plan) -> dict[str, int]:
     """Return the run-time parameters that make the core decode as `plan` does."""
-    values = {"max_iter": plan.settings.max_iter, "cutoff": plan.cutoff, "dither": plan.dither}
+    values = {"max_iter": plan.settings.max_iter, "cutoff": plan.cutoff}
     if plan.coupling is None:
         if np.ptp(plan.priors):
             raise ValueError(

@@ -5,23 +5,25 @@ from typing import Any, NamedTuple
 
 from amaranth import Const, Elaboratable, Module, Mux, Shape, Signal, Value
 
-from ..model.graph import DITHER_LEG_BITS, DITHER_LEGS
+from ..model.graph import MEMORY_LEG_BITS, MEMORY_LEGS
 from .coupling_node import CouplingNode
 from .delay import delay_line
 from .floorplan import Floorplan
 from .formats import Formats
-from .logic import delayed, local_copy, register
+from .logic import delayed, local_copy, register, wire
 from .sequencer import Sequencer
 
 __all__ = ["PriorFeed", "SectorConstants", "prior_operand_shape", "sector_constants"]
 
+_PRIOR_CYCLE = 1 + CouplingNode.LATENCY
+
 
 class SectorConstants(NamedTuple):
-    """What all columns of a sector share. All but `prior` are ready in cycle 1 of a frame."""
+    """What all columns of a sector share. `shift` and `span` are ready in cycle 1 of a frame."""
 
     prior: Value
-    bases: dict[int, Value]
-    """The prior, or a joint decoder's lowest one, for each direction of the dither."""
+    base: Value
+    """The prior, or a joint decoder's lowest one."""
     shift: Value | None = None
     span: Value | None = None
 
@@ -29,18 +31,11 @@ class SectorConstants(NamedTuple):
 def sector_constants(m: Module, formats: Formats, parameters: Any, suffix: str) -> SectorConstants:
     """Work out a sector's constants from the parameters whose names end in `suffix`."""
     prior = parameters[f"prior{suffix}"]
-    base = parameters[f"low{suffix}"] if formats.settings.joint else prior
-    shaken = {1: base + parameters.dither, -1: base - parameters.dither} if formats.settings.dither else {}
-    bases = {
-        sign: register(m, value, f"base{suffix}_{sign + 1}", formats.shaken_prior)
-        for sign, value in ({0: base} | shaken).items()
-    }
     if not formats.settings.joint:
-        return SectorConstants(prior, bases)
-    shift = register(m, parameters[f"offset{suffix}"] - base, f"shift{suffix}")
-    return SectorConstants(
-        prior, bases, shift, register(m, parameters[f"high{suffix}"] - base, f"span{suffix}")
-    )
+        return SectorConstants(prior, prior)
+    low = parameters[f"low{suffix}"]
+    shift = register(m, parameters[f"offset{suffix}"] - low, f"shift{suffix}")
+    return SectorConstants(prior, low, shift, register(m, parameters[f"high{suffix}"] - low, f"span{suffix}"))
 
 
 def prior_operand_shape(floorplan: Floorplan, formats: Formats, column: int) -> Shape:
@@ -55,7 +50,7 @@ class PriorFeed(Elaboratable):
 
     Args:
         posteriors: those at the positions of this feed's lanes.
-        dither_signs: the direction of the dither in each leg.
+        remembers: whether the column has memory in each leg.
 
     Attributes:
         operands: one for each lane, ready at `floorplan.addend_cycle`.
@@ -72,14 +67,14 @@ class PriorFeed(Elaboratable):
         sequencer: Sequencer,
         constants: SectorConstants,
         posteriors: Sequence[Value],
-        dither_signs: Sequence[int],
+        remembers: Sequence[bool],
     ) -> None:
         self._floorplan = floorplan
         self._formats = formats
         self._sequencer = sequencer
         self._constants = constants
         self._posteriors = posteriors
-        self._dither_signs = dither_signs
+        self._remembers = remembers
 
         def lanes(name: str, shape: Shape) -> list[Signal]:
             return [Signal(shape, name=f"{name}_{lane}") for lane in range(floorplan.lanes)]
@@ -92,78 +87,65 @@ class PriorFeed(Elaboratable):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        floorplan, base = self._floorplan, self._base(m)
-        if floorplan.joint:
-            values = self._coupled(m, base)
-        elif floorplan.layered:
-            values = self._carried_over(m, base)
-        else:
-            values = [base] * floorplan.lanes
+        floorplan, sequencer = self._floorplan, self._sequencer
+        base = local_copy(m, self._constants.base, "base")
+        remembers = self._remembers_now(m) if self._formats.settings.memory else None
+        reads_posteriors = floorplan.joint or floorplan.layered
+        first_pass = local_copy(m, sequencer.first_pass, "first_pass") if reads_posteriors else None
 
-        for lane, (operand, value) in enumerate(zip(self.operands, values, strict=True)):
+        for lane, (operand, posterior) in enumerate(zip(self.operands, self._posteriors, strict=True)):
+            prior = self._coupled(m, base, lane) if floorplan.joint else base
+            if remembers is not None:
+                prior = Mux(delayed(m, remembers & posterior[-1], _PRIOR_CYCLE, f"held_{lane}"), 0, prior)
+
+            if floorplan.joint or remembers is not None:
+                value = self._varying(m, prior, first_pass, lane)
+            elif floorplan.layered:
+                carried = register(m, Mux(first_pass, self._constants.prior, posterior), f"carried_{lane}")
+                value = delayed(m, carried, floorplan.addend_cycle - 1, carried.name)
+            else:
+                value = prior
+
             if lane >= floorplan.lanes_in_last_step:  # it would wrap round, and serve a variable twice
-                value = Mux(self._sequencer.cycle[floorplan.addend_cycle + floorplan.steps - 1], 0, value)
+                value = Mux(sequencer.cycle[floorplan.addend_cycle + floorplan.steps - 1], 0, value)
             m.d.comb += operand.eq(value)
         return m
 
-    def _base(self, m: Module) -> Value:
-        """Return the sector's base, shaken as this leg and this column ask; ready in cycle 2."""
-        bases = self._constants.bases
-        if not self._formats.settings.dither:
-            return local_copy(m, bases[0], "base")
-        leg = self._sequencer.iterations[DITHER_LEG_BITS:][: DITHER_LEGS.bit_length() - 1]
+    def _remembers_now(self, m: Module) -> Value:
+        leg = self._sequencer.iterations[MEMORY_LEG_BITS:][: MEMORY_LEGS.bit_length() - 1]
+        legs = sum(remembers << index for index, remembers in enumerate(self._remembers))
+        return register(m, Const(legs, MEMORY_LEGS).bit_select(leg, 1), "remembers")
 
-        def shaken(direction: int) -> Value:
-            legs = sum(1 << index for index, sign in enumerate(self._dither_signs) if sign == direction)
-            return Const(legs, DITHER_LEGS).bit_select(leg, 1)
-
-        return register(m, Mux(shaken(1), bases[1], Mux(shaken(-1), bases[-1], bases[0])), "base")
-
-    def _carried_over(self, m: Module, base: Value) -> list[Value]:
-        first_pass = local_copy(m, self._sequencer.first_pass, "first_pass")
-        old_base = Signal(base.shape(), reset_less=True)
-        with m.If(self._sequencer.last_step_next):
-            m.d.sync += old_base.eq(base)
-        change = register(m, base - Mux(first_pass, 0, old_base), "change")
-        return [
-            self._plus_late(m, register(m, posterior, f"old_{lane}", clear=first_pass), change, lane)
-            for lane, posterior in enumerate(self._posteriors)
+    def _coupled(self, m: Module, base: Value, lane: int) -> Value:
+        partner = self.partner_extrinsics[lane]
+        m.submodules[f"coupling_{lane}"] = node = CouplingNode(self._formats, partner.shape())
+        m.d.comb += [
+            node.extrinsic.eq(partner),
+            node.shift.eq(self._constants.shift),
+            node.span.eq(self._constants.span),
+            node.base.eq(base),
         ]
+        return node.prior
 
-    def _coupled(self, m: Module, base: Value) -> list[Value]:
-        floorplan, formats = self._floorplan, self._formats
-        first_pass = local_copy(m, self._sequencer.first_pass, "first_pass")
-        prior_cycle = 1 + CouplingNode.LATENCY
+    def _varying(self, m: Module, prior: Value, first_pass: Value | None, lane: int) -> Value:
+        """Return a lane's operand where each variable has a prior of its own, given in `_PRIOR_CYCLE`."""
+        floorplan, posterior = self._floorplan, self._posteriors[lane]
+        wait = floorplan.addend_cycle - _PRIOR_CYCLE
+        if first_pass is None:
+            return delayed(m, prior, wait, f"prior_{lane}")
 
-        values = []
-        for lane, posterior in enumerate(self._posteriors):
-            old_prior = Signal(formats.shaken_prior, name=f"old_prior_{lane}")
-            extrinsic = register(m, posterior - old_prior, f"own_{lane}", posterior.shape(), clear=first_pass)
-            m.submodules[f"coupling_{lane}"] = node = CouplingNode(
-                formats, self.partner_extrinsics[lane].shape()
-            )
-            m.d.comb += [
-                self.extrinsics[lane].eq(extrinsic),
-                node.extrinsic.eq(self.partner_extrinsics[lane]),
-                node.shift.eq(self._constants.shift),
-                node.span.eq(self._constants.span),
-                node.base.eq(base),
-            ]
+        old_prior = Signal(self._formats.signed_prior, name=f"old_prior_{lane}")
+        if floorplan.layered:  # only an iteration's first layer renews the prior
+            renew = register(m, self._sequencer.layer[0], f"renew_{lane}")
+            prior = Mux(renew, prior, delayed(m, old_prior, _PRIOR_CYCLE, f"kept_prior_{lane}"))
+        prior = wire(m, prior, f"prior_{lane}", old_prior.shape())
+        m.d.comb += old_prior.eq(delay_line(m, prior, floorplan.pass_cycles - _PRIOR_CYCLE, f"priors_{lane}"))
 
-            prior = node.prior
-            if floorplan.layered:  # only an iteration's first layer renews the prior
-                renew = register(m, self._sequencer.layer[0], f"renew_{lane}")
-                prior = Mux(renew, prior, delayed(m, old_prior, prior_cycle, f"kept_prior_{lane}"))
-            m.d.comb += old_prior.eq(
-                delay_line(m, prior, floorplan.pass_cycles - prior_cycle, f"priors_{lane}")
-            )
-
-            wait = floorplan.addend_cycle - prior_cycle - floorplan.layered
-            prior = delayed(m, prior, wait, f"prior_{lane}")
-            values.append(self._plus_late(m, extrinsic, prior, lane) if floorplan.layered else prior)
-        return values
-
-    def _plus_late(self, m: Module, early: Value, late: Value, lane: int) -> Value:
-        """Add a value of cycle 1 to one of the cycle before `addend_cycle`."""
-        early = delayed(m, early, self._floorplan.addend_cycle - 2, f"carried_{lane}")
-        return register(m, early + late, f"renewed_{lane}", early.shape())
+        extrinsic = register(m, posterior - old_prior, f"own_{lane}", posterior.shape(), clear=first_pass)
+        if floorplan.joint:
+            m.d.comb += self.extrinsics[lane].eq(extrinsic)
+        if not floorplan.layered:
+            return delayed(m, prior, wait, prior.name)
+        extrinsic = delayed(m, extrinsic, floorplan.addend_cycle - 2, extrinsic.name)
+        renewed = extrinsic + delayed(m, prior, wait - 1, prior.name)
+        return register(m, renewed, f"renewed_{lane}", posterior.shape())

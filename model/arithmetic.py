@@ -49,10 +49,6 @@ class FixedArithmetic:
         """Return the number that stands for an LLR, given in steps."""
         return np.asarray(np.floor(np.clip(units, -self.limit, self.limit)), self.dtype)
 
-    def quantize_difference(self, units: float) -> int:
-        """Return the number that stands for a positive difference of two LLRs, given in steps."""
-        return max(1, int(self.quantize(units + 0.5)))
-
     def magnitude(self, value: np.ndarray) -> np.ndarray:
         return np.minimum(np.where(value < 0, ~value, value), self.limit)
 
@@ -75,9 +71,6 @@ class FloatArithmetic:
 
     def quantize(self, units: Any) -> np.ndarray:
         return np.asarray(np.clip(units, -self.limit, self.limit), self.dtype)
-
-    def quantize_difference(self, units: float) -> float:
-        return units
 
     def magnitude(self, value: np.ndarray) -> np.ndarray:
         return np.minimum(np.abs(value), self.limit)

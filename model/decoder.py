@@ -30,7 +30,8 @@ class Decoder:
         beta: the factor β on every message from a check.
         cutoff: Γ, the largest |γ| that enters the minimum.
         max_iter: the iteration limit.
-        dither: the LLR by which the priors of a stuck frame are shaken; 0 leaves them alone.
+        memory: from the ninth iteration on, let some variables hold on to an error that they have found.
+            That frees frames which oscillate.
     """
 
     def __init__(
@@ -45,7 +46,7 @@ class Decoder:
         beta: float = Settings.beta,
         cutoff: float = Settings.cutoff,
         max_iter: int = Settings.max_iter,
-        dither: float = Settings.dither,
+        memory: bool = Settings.memory,
     ) -> None:
         settings = Settings(
             rule=rule,
@@ -53,7 +54,7 @@ class Decoder:
             beta=beta,
             cutoff=cutoff,
             max_iter=max_iter,
-            dither=dither,
+            memory=memory,
             arithmetic=arithmetic,
         )
         self._plan = Plan.separate(Graph(as_check_matrix(matrix)), settings, error_rate, sigma)
@@ -90,7 +91,7 @@ class JointDecoder:
         beta: float | None = None,
         cutoff: float | None = None,
         max_iter: int | None = None,
-        dither: float | None = None,
+        memory: bool | None = None,
     ) -> None:
         if not isinstance(code, Code):
             raise ValueError(f"JointDecoder takes a code from load_code, not a {type(code).__name__}")
@@ -101,7 +102,7 @@ class JointDecoder:
             beta=beta,
             cutoff=cutoff,
             max_iter=max_iter,
-            dither=dither,
+            memory=memory,
             arithmetic=arithmetic,
         )
         self._code = code

@@ -9,11 +9,11 @@ from scipy import sparse
 
 from .codes import Code, Protograph, find_lift, find_protograph
 
-__all__ = ["DITHER_LEGS", "DITHER_LEG_BITS", "SCHEDULES", "Graph", "Layers"]
+__all__ = ["MEMORY_LEGS", "MEMORY_LEG_BITS", "SCHEDULES", "Graph", "Layers"]
 
-# The dither changes every 2**DITHER_LEG_BITS iterations, and repeats after DITHER_LEGS such legs.
-DITHER_LEG_BITS = 3
-DITHER_LEGS = 16
+# Which columns have memory changes every 2**MEMORY_LEG_BITS iterations, and repeats after MEMORY_LEGS such legs.
+MEMORY_LEG_BITS = 3
+MEMORY_LEGS = 16
 
 Layers = tuple[tuple[int, ...], ...]
 
@@ -51,14 +51,14 @@ class Graph:
         rows = np.arange(self.checks).reshape(-1, self.protograph.lift)
         return [rows[list(layer)].ravel() for layer in self.layers(schedule)]
 
-    def dither_signs(self) -> np.ndarray:
-        """Return the direction, 0 or ±1, in which each leg moves the priors of each block column."""
+    def memory_pattern(self) -> np.ndarray:
+        """Return whether each block column has memory in each leg: none in the first, and then a quarter."""
         mixed = np.arange(1, self.protograph.columns + 1, dtype=np.uint32) * np.uint32(0x9E3779B1)
         mixed = (mixed ^ (mixed >> 15)) * np.uint32(0x85EBCA6B)
-        bits = (mixed >> (16 + np.arange(DITHER_LEGS))[:, np.newaxis]) & 1
-        signs = (1 - 2 * bits).astype(np.int8)
-        signs[0] = 0
-        return signs
+        mixed ^= mixed >> 16
+        pattern = (mixed >> 2 * np.arange(MEMORY_LEGS)[:, np.newaxis]) & 3 == 0
+        pattern[0] = False
+        return np.asarray(pattern)
 
 
 def _flooding(protograph: Protograph) -> Layers:

@@ -53,9 +53,6 @@ class Plan:
         self.priors = self._quantize(priors)
         self.coupling = coupling and Coupling(*map(self._quantize, coupling))
         self.cutoff = self._quantize(settings.cutoff).item()
-        self.dither = (
-            self.arithmetic.quantize_difference(settings.dither / self.step) if settings.dither else 0
-        )
 
     @classmethod
     def separate(cls, graph: Graph, settings: Settings, error_rate: Any, sigma: Any) -> Self:
@@ -93,10 +90,9 @@ class Plan:
         return self.graph.layer_checks(self.settings.schedule)
 
     @cached_property
-    def dither_offsets(self) -> np.ndarray:
-        """What each leg adds to each variable's prior."""
-        signs = np.repeat(self.graph.dither_signs(), self.graph.protograph.lift, axis=1)
-        return signs.astype(self.arithmetic.dtype) * self.dither
+    def remembering(self) -> np.ndarray:
+        """Whether each variable has memory in each leg."""
+        return np.repeat(self.graph.memory_pattern(), self.graph.protograph.lift, axis=1)
 
     def gain(self, kind: str) -> np.ndarray:
         """Return, for each check, the factor from a value's magnitude to |γ| in steps; infinite if σ = 0."""

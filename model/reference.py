@@ -7,7 +7,7 @@ from scipy import sparse
 
 from .arithmetic import Arithmetic
 from .channel import syndrome_of
-from .graph import DITHER_LEG_BITS, DITHER_LEGS
+from .graph import MEMORY_LEG_BITS, MEMORY_LEGS
 from .plan import Llrs, Plan
 from .result import Result
 from .rules import Rule
@@ -81,7 +81,7 @@ def decode(plan: Plan, llrs: Llrs) -> Result:
     for iteration in range(1, plan.settings.max_iter + 1):
         if not running.size:
             break
-        priors = _priors(plan, iteration, extrinsic)
+        priors = _priors(plan, iteration, extrinsic, posterior)
         for layer in layers:
             for checks, edges in layer:
                 mu[:, edges], (revised.negative[:, checks], revised.magnitude[:, checks]) = update_checks(
@@ -109,14 +109,15 @@ def decode(plan: Plan, llrs: Llrs) -> Result:
     return result
 
 
-def _priors(plan: Plan, iteration: int, extrinsic: np.ndarray) -> np.ndarray:
-    """Return the priors in this iteration's posteriors, given the sums of μ that the last one left."""
+def _priors(plan: Plan, iteration: int, extrinsic: np.ndarray, posterior: np.ndarray) -> np.ndarray:
+    """Return the priors in this iteration's posteriors, given what the last one left."""
     priors = plan.priors
     if plan.coupling is not None:
         other_sector = np.roll(extrinsic, plan.graph.variables // 2, axis=1)
         priors = np.clip(plan.coupling.offset + other_sector, plan.coupling.low, plan.coupling.high)
-    if plan.dither:
-        priors = priors + plan.dither_offsets[((iteration - 1) >> DITHER_LEG_BITS) % DITHER_LEGS]
+    if plan.settings.memory:
+        leg = ((iteration - 1) >> MEMORY_LEG_BITS) % MEMORY_LEGS
+        priors = np.where(plan.remembering[leg] & (posterior < 0), 0, priors)
     return priors
 
 

@@ -12,7 +12,7 @@ from .validation import real_number, whole_number
 
 __all__ = ["Settings"]
 
-_JOINT_DEFAULTS: dict[str, Any] = {"rule": "virtual", "cutoff": 10.0, "dither": 1.0}
+_JOINT_DEFAULTS: dict[str, Any] = {"rule": "virtual", "cutoff": 10.0, "memory": True}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +25,7 @@ class Settings:
     beta: float = 0.75
     cutoff: float = 5.0
     max_iter: int = 100
-    dither: float = 0.0
+    memory: bool = False
     arithmetic: FixedPoint | None = None
 
     def __post_init__(self) -> None:
@@ -34,10 +34,11 @@ class Settings:
                 raise unknown_name(kind, name, known)
         if not isinstance(self.arithmetic, FixedPoint | None):
             raise ValueError(f"arithmetic must be a FixedPoint, or None for float, not {self.arithmetic!r}")
+        if not isinstance(self.memory, bool):
+            raise ValueError(f"memory must be True or False, not {self.memory!r}")
         checked = {
             "beta": real_number("beta", self.beta, "above 0 and at most 1", lambda beta: 0 < beta <= 1),
             "cutoff": real_number("cutoff", self.cutoff, "at least 0", lambda cutoff: cutoff >= 0),
-            "dither": real_number("dither", self.dither, "from 0 to 100", lambda dither: 0 <= dither <= 100),
             "max_iter": whole_number("the iteration limit max_iter", self.max_iter, 1, 2**31 - 1),
         }
         for name, value in checked.items():

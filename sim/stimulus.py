@@ -13,7 +13,7 @@ from ..model.plan import Coupling, Llrs, Plan
 __all__ = ["Batch", "channel_batch", "corner_batches"]
 
 _CORNER_FRAMES = 6
-_CORNER_ITERATIONS = 20  # into the third leg of the dither
+_CORNER_ITERATIONS = 20  # into the third leg of the memory
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,6 @@ def corner_batches(design: Design, *, p: Any, sigma: float, seed: int) -> list[B
     ) -> Batch:
         changed = copy.copy(plan)
         changed.settings = replace(plan.settings, max_iter=max_iter)
-        vars(changed).pop("dither_offsets", None)
         vars(changed).update(units)
         return Batch(name, changed, Llrs(negative, np.broadcast_to(magnitude, signs.shape).copy()))
 
@@ -65,12 +64,11 @@ def corner_batches(design: Design, *, p: Any, sigma: float, seed: int) -> list[B
         return {"priors": prior, "coupling": widest if plan.coupling else None}
 
     any_size, first_prior = np.arange(limit + 1), plan.priors[0]
-    strongest_dither = (1 << formats.dither.width) - 1
     return [
         batch("no errors", np.zeros_like(signs), limit),
         batch("never halts", noise, limit),
         batch("one iteration", noise, drawn(any_size), max_iter=1),
-        batch("saturation", misread, limit, **priors(largest_prior), dither=min(strongest_dither, limit)),
+        batch("saturation", misread, limit, **priors(largest_prior)),
         batch("misread checks", misread, drawn(any_size[limit // 2 :])),
         batch("γ of magnitude 0", signs ^ noise, drawn([0, limit])),
         batch(

@@ -64,7 +64,7 @@ def fingerprint(design: Design) -> int:
         [arithmetic.bits, arithmetic.limit, arithmetic.ceiling],
         [arithmetic.beta_factor, arithmetic.beta_offset],
         [[name, field.width] for name, field in design.formats.parameters],
-        design.graph.dither_signs().tolist() if design.settings.dither else None,
+        design.graph.memory_pattern().tolist() if design.settings.memory else None,
     ]
     return int.from_bytes(hashlib.sha256(json.dumps(numbers).encode()).digest()[:4], "little")
 

@@ -7,7 +7,7 @@ and the passes clear that lane as they go.
 import numpy as np
 from numba.extending import register_jitable
 
-from ..graph import DITHER_LEG_BITS, DITHER_LEGS
+from ..graph import MEMORY_LEG_BITS, MEMORY_LEGS
 from .jit import kernel
 from .lanes import broadcast, load, magnitude, maximum, minimum, pack, scale, store, unpack, where
 from .tables import Node, Priors, Wiring, Workspace
@@ -15,7 +15,7 @@ from .tables import Node, Priors, Wiring, Workspace
 __all__ = ["decode_frames"]
 
 _NONE, _ONE, _ALL = np.uint64(0), np.uint64(1), ~np.uint64(0)
-_LEG_LENGTH = 1 << DITHER_LEG_BITS
+_LEG_LENGTH = 1 << MEMORY_LEG_BITS
 
 
 @kernel
@@ -46,8 +46,8 @@ def decode_frames(
                 fresh |= bit
             leg, place = divmod(work.iteration[lane], _LEG_LENGTH)
             if place == 0:
-                for block in range(len(work.dither)):
-                    work.dither[block, lane] = priors.dither[leg % DITHER_LEGS, block]
+                for block in range(len(work.memory)):
+                    work.memory[block, lane] = priors.memory[leg % MEMORY_LEGS, block]
             work.iteration[lane] += 1
         busy |= fresh
 
@@ -88,17 +88,18 @@ def _start_iteration(wiring: Wiring, node: Node, priors: Priors, work: Workspace
     zero = broadcast(node.zero)
     is_fresh = unpack(fresh, zero)
     variables = len(priors.initial)
-    lift, half = variables // len(work.dither), variables // 2
-    for block in range(len(work.dither)):
-        dither = load(work.dither, block)
+    lift, half = variables // len(work.memory), variables // 2
+    for block in range(len(work.memory)):
+        remembers = zero < load(work.memory, block)
         for variable in range(block * lift, (block + 1) * lift):
             partner = variable + half if variable < half else variable - half
             other_sector = where(is_fresh, zero, load(work.extrinsic, partner))
             low, high = broadcast(priors.low[variable]), broadcast(priors.high[variable])
             prior = broadcast(priors.offset[variable]) + minimum(maximum(other_sector, low), high)
-            store(work.prior, variable, prior + dither)
+            posterior = load(work.posterior, variable)
+            store(work.prior, variable, where(remembers & (posterior < zero), zero, prior))
             initial = broadcast(priors.initial[variable])
-            store(work.posterior, variable, where(is_fresh, initial, load(work.posterior, variable)))
+            store(work.posterior, variable, where(is_fresh, initial, posterior))
 
     # The μ of later layers are summed before their checks have had a turn to clear them.
     for place in range(wiring.layer_check_starts[1], len(wiring.layer_checks)):

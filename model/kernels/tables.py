@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..arithmetic import BETA_BITS, FixedArithmetic
-from ..graph import DITHER_LEGS
+from ..graph import MEMORY_LEGS
 from ..plan import Coupling, Plan
 
 __all__ = ["VECTOR_BYTES", "Node", "Priors", "Tables", "Wiring", "Workspace", "tables_of"]
@@ -43,13 +43,13 @@ class Node(NamedTuple):
 
 
 class Priors(NamedTuple):
-    """A prior is offset + clamp(E, low, high) + dither[leg, block column], and `initial` before that."""
+    """A prior is offset + clamp(E, low, high), and `initial` before that; `memory[leg, block]` may zero it."""
 
     initial: np.ndarray
     offset: np.ndarray
     low: np.ndarray
     high: np.ndarray
-    dither: np.ndarray
+    memory: np.ndarray
 
 
 class Tables(NamedTuple):
@@ -66,7 +66,7 @@ class Workspace(NamedTuple):
     prior: np.ndarray
     extrinsic: np.ndarray
     posterior: np.ndarray
-    dither: np.ndarray
+    memory: np.ndarray
     gamma: np.ndarray
     reliability: np.ndarray
     measured: np.ndarray
@@ -80,7 +80,7 @@ class Workspace(NamedTuple):
         dtype = tables.node.limit.dtype
         lanes = VECTOR_BYTES // dtype.itemsize
         edges, checks = len(tables.wiring.edge_variables), len(tables.wiring.layer_checks)
-        variables, block_columns = len(tables.priors.initial), tables.priors.dither.shape[1]
+        variables, block_columns = len(tables.priors.initial), tables.priors.memory.shape[1]
         numbers = edges, variables, variables, variables, block_columns, checks, checks
         return cls(
             *(_aligned_zeros(rows).view(dtype).reshape(rows, lanes) for rows in numbers),
@@ -125,12 +125,9 @@ def _starts(sizes: Any) -> np.ndarray:
 
 def _priors(plan: Plan) -> Priors:
     offset, low, high = plan.coupling or Coupling(plan.priors, plan.priors, plan.priors)
-    if plan.dither:
-        dither = plan.dither_offsets[:, :: plan.graph.protograph.lift]
-    else:
-        dither = np.zeros((DITHER_LEGS, 1))
+    memory = plan.graph.memory_pattern() if plan.settings.memory else np.zeros((MEMORY_LEGS, 1))
     # Adding the offset after the clamp keeps the sum within a narrow lane.
-    return Priors(plan.priors, offset, low - offset, high - offset, dither)
+    return Priors(plan.priors, offset, low - offset, high - offset, memory)
 
 
 def _lane_type(plan: Plan, wiring: Wiring, priors: Priors) -> type:
@@ -138,7 +135,7 @@ def _lane_type(plan: Plan, wiring: Wiring, priors: Priors) -> type:
     arithmetic = plan.arithmetic
     if not isinstance(arithmetic, FixedArithmetic):
         return np.float32
-    prior = np.abs([priors.offset + priors.low, priors.offset + priors.high]).max() + plan.dither
+    prior = np.abs([priors.offset + priors.low, priors.offset + priors.high]).max()
     posterior = prior + int(np.diff(wiring.variable_starts).max()) * arithmetic.scale(arithmetic.limit)
     largest = max(posterior, arithmetic.limit, *(np.abs(table).max() for table in priors))
     return next(lane for lane in (np.int8, np.int16, np.int32, np.int64) if largest <= np.iinfo(lane).max)

@@ -20,7 +20,6 @@ AXES = {
     "step": "LLR of one unit",
     "beta": "factor β",
     "max_iter": "iteration limit",
-    "dither": "dither, as an LLR",
     "saturation": "largest magnitude, in units",
 }
 
@@ -36,7 +35,7 @@ _WORDS = {
     "saturation": "saturation {}",
     "cutoff": "Γ = {}",
     "beta": "β = {}",
-    "dither": "dither {}",
+    "memory": "memory: {}",
     "max_iter": "≤ {} iterations",
     "p": "p = {}",
     "bias": "X:Y:Z = {}",

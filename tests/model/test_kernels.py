@@ -41,7 +41,7 @@ def plans(draw, arithmetic):
         beta=draw(st.sampled_from([0.75, 1, 0.8125, 0.3])),
         cutoff=draw(st.sampled_from([5, 0, 10, 1e9])),
         max_iter=draw(st.sampled_from([20, 1, 2, 140])),
-        dither=draw(st.sampled_from([0, 1, 100])),
+        memory=draw(st.booleans()),
         arithmetic=draw(arithmetic),
     )
     columns, lift = rng.integers(1, 12), rng.integers(1, 5)
@@ -117,7 +117,7 @@ def test_the_narrowest_lane_holds_saturated_sums(bits, degree, lane):
 def test_a_frame_is_decoded_alike_wherever_it_stands_in_a_batch():
     code = load_code("bb-72")
     readout = sample_shots(code, 500, p=0.08, sigma=0.5, seed=2).hz_readout.astype(np.float32)
-    decoder = Decoder(code.hz, error_rate=0.05, sigma=0.5, schedule="layered", dither=1, max_iter=300)
+    decoder = Decoder(code.hz, error_rate=0.05, sigma=0.5, schedule="layered", memory=True, max_iter=300)
     forward, backward = decoder.decode_batch(readout), decoder.decode_batch(readout[::-1])
     assert 0 < forward.converged.mean() < 1
     assert_same_bits(type(forward)(*(field[::-1] for field in vars(backward).values())), forward)

@@ -75,7 +75,7 @@ def test_every_setting_gives_a_point_its_own_row_but_the_same_shots():
         FixedPoint(saturation=20),
     )
     changes = {"joint": True, "rule": "sign-only", "schedule": "layered", "beta": 0.8, "cutoff": np.inf}
-    changes |= {"max_iter": 21, "dither": 1}
+    changes |= {"max_iter": 21, "memory": True}
     assert {*changes, "arithmetic"} == set(vars(POINT.settings))
     points = [POINT, *(with_settings(**{name: value}) for name, value in changes.items())]
     points += [with_settings(arithmetic=number_format) for number_format in formats]
