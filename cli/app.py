@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from ..hw.errors import HardwareError
+from .board import board_app
 from .codes import codes
 from .compare import compare
 from .cosim import cosim
@@ -42,6 +43,7 @@ def _softsyn(
 _COMMANDS: list[Callable[..., None]] = [codes, decode, generate, cosim, synth, compare, sweep, plot]
 for _command in _COMMANDS:
     app.command()(with_groups(_command))
+app.add_typer(board_app, name="board")
 
 
 def main() -> None:

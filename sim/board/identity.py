@@ -1,0 +1,50 @@
+"""Whether a board holds the design that the host means, and if not, how it differs."""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+from ...hw.design import Design
+from ...hw.errors import HardwareError
+from ...hw.link.protocol import VERSION, Kind, describe, fingerprint
+from .line import Reply
+
+__all__ = ["design_as_built"]
+
+_WIDEST_ITERATION_COUNT = 31
+
+
+def design_as_built(design: Design, identity: Reply, port: str) -> Design:
+    """Return `design` with the board's width of iteration count, or refuse the board."""
+    if identity.version != VERSION or identity.kind != Kind.IDENTITY:
+        raise HardwareError(
+            f"the board on {port} speaks version {identity.version} of the protocol, and this softsyn "
+            f"version {VERSION}; build its bitstream again with `softsyn synth`"
+        )
+    held = _parse(identity.payload)
+    # The iteration limit is set at run time, but a large one at build time widens its field.
+    match held:
+        case {"parameters": {"max_iter": int(width)}} if 0 < width <= _WIDEST_ITERATION_COUNT:
+            settings = replace(design.settings, max_iter=(1 << width) - 1)
+            design = Design(design.code, parallel=design.parallel, sector=design.sector, **vars(settings))
+    if identity.fingerprint == fingerprint(design):
+        return design
+
+    differences = [
+        f"{name} is {json.dumps(held[name])}, not {json.dumps(wanted)}"
+        for name, wanted in describe(design).items()
+        if name in held and held[name] != wanted
+    ]
+    reason = "; ".join(differences) or "its options agree, so its matrix or its version of softsyn differs"
+    raise HardwareError(
+        f"the board on {port} holds another design ({reason}); give the options that it was built with, "
+        "or program it again"
+    )
+
+
+def _parse(description: bytes) -> dict[str, Any]:
+    try:
+        parsed = json.loads(description)
+    except ValueError:
+        return {}
+    return parsed if isinstance(parsed, dict) else {}
