@@ -79,6 +79,7 @@ def describe(design: Design) -> dict[str, Any]:
         "rule": settings.rule,
         "schedule": settings.schedule,
         "beta": settings.beta,
+        "memory": settings.memory,
         **vars(settings.arithmetic),
         "parameters": {name: field.width for name, field in design.formats.parameters},
     }

@@ -61,7 +61,7 @@ def test_a_joint_board_equals_the_model(joint_design):
         ({"arithmetic": FixedPoint(5)}, "bits is 6, not 5"),
         ({"arithmetic": FixedPoint(rounding="truncate")}, 'rounding is "nearest", not "truncate"'),
         ({"arithmetic": FixedPoint(saturation=20)}, "saturation is null, not 20"),
-        ({"dither": 1}, '"dither": 2'),
+        ({"memory": True}, "memory is false, not true"),
     ],
 )
 def test_a_bitstream_with_other_options_is_refused(design, board, other, message):
