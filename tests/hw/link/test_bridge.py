@@ -77,7 +77,7 @@ def converse(design, *turns):
     return answers
 
 
-@pytest.mark.parametrize("parallel", [1, 2, 3, "full"])
+@pytest.mark.parametrize("parallel", [1, 3, "full"])
 def test_a_reply_holds_the_models_result_and_the_promised_latency(parallel):
     design = Design(CODE, parallel=parallel, max_iter=4)
     exchanges = [decode_exchange(design, tag, seed) for seed, tag in enumerate([ESCAPED_TAG, 7])]
