@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from softsyn.hw.presets import PRESETS, Preset
 from softsyn.model import load_code
 from softsyn.sim.board import simulated_board
 from softsyn.sim.board.connection import Connection
+from softsyn.sim.board.packets import frame
 
 CODE = Path(__file__).parents[1] / "sim" / "board" / "small.toml"
 SECTOR, JOINT = (CODE, "--parallel", 2), (CODE, "--joint")
@@ -156,3 +158,15 @@ def test_a_missing_or_failing_programmer_is_reported(softsyn, loader):
     run = softsyn(*command)
     assert run.status == 1
     assert "unable to open ftdi device" in run.messages
+
+
+def example(language):
+    page = (Path(__file__).parents[2] / "docs" / "board.md").read_text(encoding="utf-8")
+    return re.search(rf"```{language}\n(.*?)```", page, re.DOTALL)[1]
+
+
+def test_the_manuals_examples_run(softsyn):
+    run = softsyn(*example("sh").split()[1:])
+    assert run.status == 0, run.messages
+    exec(example("python"), {})
+    assert bytes.fromhex(example("text")) == frame(b"\x01\xc0\x00\x00\x00")
