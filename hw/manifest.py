@@ -10,6 +10,7 @@ from amaranth.lib import wiring
 
 from ..model.arithmetic import BETA_BITS
 from ..model.channel import PauliNoise
+from .axi import AxiCore, register_map
 from .design import Design
 from .packing import parameter_values
 
@@ -49,13 +50,15 @@ def manifest(
     """Return the manifest of `top`, with the run-time parameters worked out for the noise `p` and `sigma`."""
     plan, arithmetic = design.plan(p, sigma), design.formats.arithmetic
     gain = float(plan.gain("analog")[0])
+    # Amaranth adds the clock and the reset of a module that does not name its own.
+    implied = {} if isinstance(top, AxiCore) else {"clk": wiring.In(1), "rst": wiring.In(1)}
     ports = {
         port: {
             "direction": "input" if member.flow == wiring.In else "output",
             "width": Shape.cast(member.shape).width,
             "signed": Shape.cast(member.shape).signed,
         }
-        for port, member in top.signature.members.items()
+        for port, member in (implied | dict(top.signature.members)).items()
     }
     return {
         "format": "softsyn-manifest",
@@ -64,8 +67,8 @@ def manifest(
         "module": name,
         "interface": interface,
         **describe(design),
-        "ports": {port: {"direction": "input", "width": 1, "signed": False} for port in ("clk", "rst")}
-        | ports,
+        "ports": ports,
+        **({"axi": _axi(top)} if isinstance(top, AxiCore) else {}),
         "formats": {
             "llr_bits": arithmetic.bits,
             "largest_magnitude": arithmetic.limit,
@@ -79,5 +82,24 @@ def manifest(
             "step": plan.step,
             "gain": gain if math.isfinite(gain) else None,
             "parameters": parameter_values(design, plan),
+        },
+    }
+
+
+def _axi(top: AxiCore) -> dict[str, Any]:
+    return {
+        "version": register_map.VERSION,
+        "result_fields": {
+            name: {"offset": field.offset, "width": field.width} for name, field in top.result_layout
+        },
+        "registers": {
+            name: {
+                "address": register.address,
+                "width": register.shape.width,
+                "signed": register.shape.signed,
+                "writable": register.writable,
+                "reset": register.reset,
+            }
+            for name, register in top.registers.items()
         },
     }

@@ -18,7 +18,7 @@ from ..estimate import estimate
 from ..link import BAUD
 from ..manifest import describe
 from ..tools import run_tool
-from ..verilog import module_name
+from ..verilog import design_name
 from .boards import Board, Resources
 from .families import FAMILIES
 from .nextpnr import ROUTED, SHRINK, place_and_route
@@ -48,7 +48,7 @@ def synthesize(
     """
     seed = whole_number("the seed", seed, 0, 2**31 - 1)
     time_limit = real_number("the time limit", time_limit, "from 1 to 1e6 s", lambda limit: 1 <= limit <= 1e6)
-    family, platform, name = FAMILIES[board.family], board.platform(), module_name(design)
+    family, platform, name = FAMILIES[board.family], board.platform(), design_name(design)
     reference_mhz = Fraction(round(platform.default_clk_frequency), 10**6)
     pll = family.pll.nearest(reference_mhz, board.clock_mhz if clock_mhz is None else clock_mhz)
     clock_mhz, started = float(pll.mhz), time.monotonic()

@@ -1,0 +1,110 @@
+"""The core with the ports of its AXI module."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from amaranth import ClockDomain, Module, unsigned
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..core import Core
+from ..design import Design
+from ..link.protocol import fingerprint, whole_bytes
+from ..logic import register
+from . import register_map
+from .lite import WORD_BITS, Register, RegisterFile, lite_ports
+from .packets import PacketFitter
+
+__all__ = ["AxiCore"]
+
+
+class AxiCore(wiring.Component):
+    """A packet of LLRs in, a packet of one beat out, with the latency of `Core`.
+
+    Every packet gets one result. That of a packet of the wrong length is flagged, in its data and on
+    `m_axis_tuser`, and is never `converged`.
+
+    Args:
+        parameters: the value of each run-time parameter after a reset.
+    """
+
+    def __init__(self, design: Design, parameters: Mapping[str, int]) -> None:
+        self.design = design
+        self.result_layout = data.StructLayout(design.result_layout.members | {"too_short": 1, "too_long": 1})
+        self.identity = {
+            "magic": register_map.MAGIC,
+            "version": register_map.VERSION,
+            "fingerprint": fingerprint(design),
+        }
+        word = unsigned(WORD_BITS)
+        self.registers = {
+            name: Register(address, word, reset=self.identity.get(name, 0))
+            for name, address in (register_map.IDENTITY | register_map.COUNTERS).items()
+        } | {
+            name: Register(register_map.PARAMETERS[name], field.shape, writable=True, reset=parameters[name])
+            for name, field in design.formats.parameters
+        }
+
+        beat_bits, result_bits = (
+            8 * whole_bytes(layout.size) for layout in (design.beat_layout, self.result_layout)
+        )
+        super().__init__(
+            {"aclk": In(1), "aresetn": In(1)}
+            | {"s_axis_tdata": In(beat_bits), "s_axis_tlast": In(1)}
+            | {"s_axis_tvalid": In(1), "s_axis_tready": Out(1)}
+            | {"m_axis_tdata": Out(result_bits), "m_axis_tlast": Out(1), "m_axis_tuser": Out(1)}
+            | {"m_axis_tvalid": Out(1), "m_axis_tready": In(1)}
+            | {f"s_axil_{name}": port for name, port in lite_ports(register_map.ADDRESS_BITS).items()}
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        design = self.design
+        m.domains.sync = domain = ClockDomain(local=True)
+        m.d.comb += [domain.clk.eq(self.aclk), domain.rst.eq(~self.aresetn)]
+
+        m.submodules.fitter = fitter = PacketFitter(design.beat_layout.size, design.beats)
+        m.submodules.core = core = Core(design)
+        m.submodules.registers = registers = RegisterFile(self.registers, register_map.ADDRESS_BITS)
+
+        result = self.result_layout(self.m_axis_tdata[: self.result_layout.size])
+        m.d.comb += [
+            fitter.packet.payload.eq(self.s_axis_tdata),
+            fitter.packet.valid.eq(self.s_axis_tvalid),
+            fitter.last.eq(self.s_axis_tlast),
+            self.s_axis_tready.eq(fitter.packet.ready),
+            core.llr.payload.eq(fitter.frame.payload),
+            core.llr.valid.eq(fitter.frame.valid),
+            fitter.frame.ready.eq(core.llr.ready),
+            self.m_axis_tdata.eq(core.result.payload),
+            result.converged.eq(core.result.payload.converged & ~self.m_axis_tuser),
+            result.too_short.eq(fitter.too_short),
+            result.too_long.eq(fitter.too_long),
+            self.m_axis_tuser.eq(fitter.too_short | fitter.too_long),
+            self.m_axis_tlast.eq(1),
+            self.m_axis_tvalid.eq(core.result.valid),
+            core.result.ready.eq(self.m_axis_tready),
+        ]
+
+        for name, member in registers.bus.signature.members.items():
+            outer, inner = getattr(self, f"s_axil_{name}"), getattr(registers.bus, name)
+            m.d.comb += inner.eq(outer) if member.flow == In else outer.eq(inner)
+        values = registers.values
+        m.d.comb += [getattr(values, name).eq(value) for name, value in self.identity.items()]
+        m.d.comb += [core.parameters[name].eq(getattr(values, name)) for name, _ in design.formats.parameters]
+        self._count(m, result, values)
+        return m
+
+    def _count(self, m: Module, result: Any, counters: Any) -> None:
+        """Count each result in the cycle after it is taken, which keeps the counters off the core's paths."""
+        steps = {
+            "frames": self.m_axis_tvalid,
+            "converged_frames": result.converged,
+            "short_packets": result.too_short,
+            "long_packets": result.too_long,
+            "iterations": result.iterations,
+        }
+        uncounted = ~(self.m_axis_tvalid & self.m_axis_tready & self.aresetn)
+        for name, step in steps.items():
+            counter = getattr(counters, name)
+            m.d.sync += counter.eq(counter + register(m, step, f"{name}_step", clear=uncounted))

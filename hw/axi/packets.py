@@ -1,0 +1,50 @@
+"""From packets of any length to frames of the right one."""
+
+from typing import Any
+
+from amaranth import Module, Mux, Signal
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+__all__ = ["PacketFitter"]
+
+
+class PacketFitter(wiring.Component):
+    """Makes one frame of each packet: a short one is filled with zeros, and a long one is cut. No latency.
+
+    Members:
+        last: goes with `packet`, and marks its last beat.
+        too_short, too_long: describe a frame from its last beat until the next frame's first.
+    """
+
+    def __init__(self, width: int, beats: int) -> None:
+        self._beats = beats
+        super().__init__(
+            {
+                "packet": In(stream.Signature(width)),
+                "last": In(1),
+                "frame": Out(stream.Signature(width)),
+                "too_short": Out(1),
+                "too_long": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        beat, filling, dropping = Signal(range(self._beats)), Signal(), Signal()
+        m.d.comb += [
+            self.frame.payload.eq(Mux(filling, 0, self.packet.payload)),
+            self.frame.valid.eq(filling | (self.packet.valid & ~dropping)),
+            self.packet.ready.eq(dropping | (self.frame.ready & ~filling)),
+        ]
+
+        with m.If(self.frame.valid & self.frame.ready):
+            with m.If(beat == self._beats - 1):
+                overruns = ~filling & ~self.last
+                m.d.sync += [beat.eq(0), filling.eq(0), dropping.eq(overruns)]
+                m.d.sync += [self.too_short.eq(filling), self.too_long.eq(overruns)]
+            with m.Else():
+                m.d.sync += [beat.eq(beat + 1), filling.eq(filling | self.last)]
+        with m.If(dropping & self.packet.valid & self.last):
+            m.d.sync += dropping.eq(0)
+        return m

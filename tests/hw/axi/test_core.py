@@ -1,0 +1,174 @@
+"""The AXI module under random stalls on all seven channels. Layouts and addresses come from its manifest."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from softsyn.hw import Design
+from softsyn.hw.packing import beat_bits, bits_to_int, parameter_values
+from softsyn.model import Code, reference
+from softsyn.model.codes import families
+from softsyn.model.plan import Llrs
+from softsyn.sim.cocotb_runner import Simulator
+from softsyn.sim.standalone import StandaloneCore
+from softsyn.sim.stimulus import channel_batch, corner_batches
+
+TORIC = Code(*(half.expand() for half in families.generalized_bicycle(5, [0, 1], [0, 2])))
+NOISE = {"p": 0.1, "sigma": 0.4}
+DESIGNS = {
+    "joint, three beats": Design(TORIC, joint=True, parallel=2, max_iter=12),
+    "one beat": Design(TORIC, parallel="full", max_iter=12),
+}
+COUNTERS = ["frames", "converged_frames", "short_packets", "long_packets", "iterations"]
+
+
+class Script:
+    """Steps for the bench, each with the answer that it must give."""
+
+    def __init__(self, core):
+        self.design, self.manifest = core.top.design, core.manifest
+        self.registers = core.manifest["axi"]["registers"]
+        self.steps, self.answers = [], []
+        self.counts = dict.fromkeys(COUNTERS, 0)
+        self.rng = np.random.default_rng(0)
+
+    def add(self, *step, answer=None):
+        self.steps.append(step)
+        self.answers.append(answer)
+
+    def write(self, values, response="OKAY"):
+        writes = [
+            (self.registers[name]["address"], value.to_bytes(4, "little", signed=True))
+            for name, value in values.items()
+        ]
+        self.add("write", writes, answer=[response] * len(writes))
+
+    def read(self, values):
+        addresses = [self.registers[name]["address"] for name in values]
+        as_words = np.array(list(values.values())).astype(np.int32).tolist()
+        self.add("read", addresses, answer=[("OKAY", word) for word in as_words])
+
+    def packets(self, batch, lengths):
+        """Each frame as a packet of so many beats, with noise in the padding and in surplus beats."""
+        bits = beat_bits(self.design, batch.llrs)
+        width = self.manifest["ports"]["s_axis_tdata"]["width"]
+        noisy = self.rng.integers(2, size=(len(bits), max(*lengths, bits.shape[1]), width), dtype=np.uint8)
+        noisy[:, : bits.shape[1], : bits.shape[2]] = bits
+        return [
+            np.packbits(frame[:length], bitorder="little").tobytes()
+            for frame, length in zip(noisy, lengths, strict=True)
+        ]
+
+    def decode(self, batch, lengths=None):
+        design = self.design
+        lengths = np.full(len(batch.llrs.negative), design.beats) if lengths is None else np.array(lengths)
+        sent = np.arange(design.graph.checks) % design.lift // design.parallel < lengths[:, np.newaxis]
+        result = reference.decode(batch.plan, Llrs(batch.llrs.negative & sent, batch.llrs.magnitude * sent))
+        fields = {
+            "error": map(bits_to_int, result.error),
+            "syndrome": map(bits_to_int, result.syndrome),
+            "iterations": result.iterations,
+            "converged": result.converged & (lengths == design.beats),
+            "too_short": lengths < design.beats,
+            "too_long": lengths > design.beats,
+        }
+        offsets = [self.manifest["axi"]["result_fields"][name]["offset"] for name in fields]
+        size = self.manifest["ports"]["m_axis_tdata"]["width"] // 8
+        words = [
+            sum(int(value) << offset for value, offset in zip(frame, offsets, strict=True))
+            for frame in zip(*fields.values(), strict=True)
+        ]
+        answer = [
+            (word.to_bytes(size, "little"), int(length != design.beats))
+            for word, length in zip(words, lengths, strict=True)
+        ]
+        self.add("decode", self.packets(batch, lengths), answer=answer)
+        counted = [
+            lengths > 0,
+            *(fields[name] for name in ("converged", "too_short", "too_long", "iterations")),
+        ]
+        for name, steps in zip(COUNTERS, counted, strict=True):
+            self.counts[name] += int(steps.sum())
+
+    def channel(self, frames):
+        return channel_batch(self.design, frames, **NOISE, seed=self.rng)
+
+
+@pytest.fixture(scope="module", params=DESIGNS)
+def module(request):
+    core = StandaloneCore(DESIGNS[request.param], interface="axis", **NOISE)
+    return core, Simulator(core.verilog(), core.name, core.manifest["ports"])
+
+
+@pytest.fixture
+def script(module):
+    return Script(module[0])
+
+
+@pytest.fixture
+def run(module, monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parent)
+
+    def check(script):
+        answers = module[1].run("axi_bench", script.steps)
+        for step, answer, expected in zip(script.steps, answers, script.answers, strict=True):
+            assert answer == expected, step
+
+    return check
+
+
+def test_results_and_counters_equal_the_model(script, run):
+    script.decode(script.channel(40))  # on the reset values
+    for batch in corner_batches(script.design, **NOISE, seed=0):
+        values = parameter_values(script.design, batch.plan)
+        script.write(values)
+        script.decode(batch)
+        script.read(values | script.counts)
+    run(script)
+
+
+def test_a_packet_of_the_wrong_length_is_flagged_and_harms_no_other(script, run):
+    beats = script.design.beats
+    kinds = [*range(1, beats + 3), 2 * beats, 3 * beats + 1, 60]
+    lengths = [length for first in kinds for second in kinds for length in (first, second, beats)]
+    script.decode(script.channel(len(lengths)), lengths)
+    script.read(script.counts)
+    run(script)
+
+
+def test_a_reset_at_any_time_restores_the_registers_and_the_framing(script, run):
+    reset_values = {name: register["reset"] for name, register in script.registers.items()}
+    for cycles in range(1, 40):
+        script.write({"max_iter": 1})
+        (packet,) = script.packets(script.channel(1), [[1, script.design.beats, 20][cycles % 3]])
+        script.add("interrupt", packet, cycles)
+        script.read(reset_values)
+        script.decode(script.channel(1))
+    run(script)
+
+
+def test_a_wrong_access_is_refused_and_changes_nothing(script, run):
+    registers = script.registers
+    ranges = {
+        name: range(-(1 << each["width"] - 1), 1 << each["width"] - 1)
+        if each["signed"]
+        else range(1 << each["width"])
+        for name, each in registers.items()
+        if each["writable"]
+    }
+    held = {name: register["reset"] for name, register in registers.items()}
+    for end in (0, -1):
+        extremes = {name: values[end] for name, values in ranges.items()}
+        script.write(extremes)
+        script.write({name: values.stop for name, values in ranges.items()}, "SLVERR")
+        script.write({name: values.start - 1 for name, values in ranges.items()}, "SLVERR")
+        script.read(held := held | extremes)
+
+    script.write({name: 1 for name in registers if name not in ranges}, "SLVERR")
+    script.add("write", [(registers["max_iter"]["address"], b"\x01")], answer=["SLVERR"])
+    empty = sorted(set(range(0, 256, 4)) - {register["address"] for register in registers.values()})
+    script.add("write", [(address, bytes(4)) for address in empty], answer=["SLVERR"] * len(empty))
+    script.add("read", empty, answer=[("SLVERR", 0)] * len(empty))
+    script.read(held)
+    run(script)
