@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import sinter
@@ -15,6 +15,7 @@ from .point import VERSION_KEY
 __all__ = ["ResultFile", "is_sweep_row", "read_results"]
 
 _COLUMNS = [column.strip() for column in sinter.CSV_HEADER.split(",")]
+_SEPARATORS = ",;\t"
 
 Rows = dict[str, sinter.TaskStats]
 
@@ -72,40 +73,43 @@ def is_sweep_row(row: sinter.TaskStats) -> bool:
 
 
 def read_results(*paths: Path) -> list[sinter.TaskStats]:
-    """Return a row for each point in the files."""
+    """Return a row for each point in the files, which may have been through a spreadsheet."""
     rows: Rows = {}
     for path in paths:
         with open_input(path) as stream:
-            lines = [(number, line) for number, line in read_lines(stream) if line.strip(' \t,"')]
-            if lines and _fields(*lines[0]) != _COLUMNS:
-                raise ValueError(
-                    f"line {lines[0][0]} is not the header of a sweep's results, {','.join(_COLUMNS)}; "
-                    "name another file, or save this one with those columns and commas"
-                )
-            for number, line in lines:
-                if (fields := _fields(number, line)) != _COLUMNS:  # files that were joined repeat it
-                    _add(rows, _parse_row(number, fields))
+            lines = [(number, line) for number, line in read_lines(stream) if line.strip(f' "{_SEPARATORS}')]
+            for row in _parse(lines) if lines else ():
+                _add(rows, row)
     return list(rows.values())
 
 
-def _fields(number: int, line: str) -> list[str]:
-    try:
-        return [field.strip() for field in next(csv.reader([line], skipinitialspace=True))]
-    except csv.Error as error:
-        raise ValueError(f"line {number} is not CSV ({error}); mend or delete it") from None
+def _parse(lines: list[tuple[int, str]]) -> Iterator[sinter.TaskStats]:
+    first, header = lines[0]
+    separator = max(_SEPARATORS, key=header.count)
+    columns = [name.strip(' "').lower() for name in header.rstrip(f" {separator}").split(separator)]
+    # A column of someone's own would be lost when the file is written again.
+    if sorted(columns) != sorted(_COLUMNS):
+        raise ValueError(
+            f"line {first} is not the header of a sweep's results; name another file, "
+            f"or start this one with exactly the columns {', '.join(_COLUMNS)}"
+        )
+    for number, line in lines:
+        if line == header:  # files that were joined repeat it
+            continue
+        try:
+            yield _parse_row(columns, next(csv.reader([line], delimiter=separator, skipinitialspace=True)))
+        except (ValueError, AssertionError, csv.Error) as error:
+            cause = str(error) or "its counts are impossible"
+            raise ValueError(f"line {number} is damaged ({cause}); mend or delete it") from None
 
 
-def _parse_row(number: int, fields: list[str]) -> sinter.TaskStats:
+def _parse_row(columns: list[str], fields: list[str]) -> sinter.TaskStats:
+    if len(fields) < len(columns) or any(fields[len(columns) :]):
+        raise ValueError(f"{len(fields)} columns in place of {len(columns)}")
     table = io.StringIO()
-    csv.writer(table).writerows([_COLUMNS, fields])
+    csv.writer(table).writerows([columns, map(str.strip, fields)])
     table.seek(0)
-    try:
-        if len(fields) != len(_COLUMNS):
-            raise ValueError(f"{len(fields)} columns in place of {len(_COLUMNS)}")
-        (row,) = sinter.read_stats_from_csv_files(table)
-    except (ValueError, AssertionError) as error:
-        cause = str(error) or "its counts are impossible"
-        raise ValueError(f"line {number} is damaged ({cause}); mend or delete it") from None
+    (row,) = sinter.read_stats_from_csv_files(table)
     return row
 
 

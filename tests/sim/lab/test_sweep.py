@@ -1,3 +1,4 @@
+import csv
 import errno
 import os
 import random
@@ -136,11 +137,13 @@ def test_the_same_shots_in_two_files_are_counted_once(tmp_path):
     assert counts(read_results(short, long)) == counts(read_results(joined)) == counts(rows)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_a_file_saved_by_a_spreadsheet_resumes(path, expected, encoding):
-    sweep(path, limits=Limits(shots=100))
-    path.write_text(path.read_text() + ",,,,,,,\n\n", encoding, newline="\r\n")
-    assert counts(sweep(path)) == expected
+@pytest.mark.parametrize(("encoding", "separator"), [("utf-8-sig", ";"), ("utf-16", "\t")])
+def test_a_file_saved_by_a_spreadsheet_is_read_alike(path, encoding, separator):
+    rows = sweep(path, limits=Limits(shots=100))
+    table = [[*reversed(fields), ""] for fields in csv.reader(path.read_text().splitlines())]
+    with path.open("w", encoding=encoding, newline="") as stream:
+        csv.writer(stream, delimiter=separator).writerows([*table, [""] * 9])
+    assert counts(read_results(path)) == counts(rows)
 
 
 @pytest.mark.parametrize(
