@@ -22,21 +22,22 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     return flat_command
 
 
+def _is_group(parameter: inspect.Parameter) -> bool:
+    return dataclasses.is_dataclass(parameter.annotation)
+
+
 def _flatten(function: Callable[..., Any]) -> list[inspect.Parameter]:
     flat = []
     for parameter in inspect.signature(function).parameters.values():
-        if dataclasses.is_dataclass(group := parameter.annotation) and isinstance(group, type):
-            flat += _flatten(group)
+        if _is_group(parameter):
+            flat += _flatten(parameter.annotation)
         else:
             flat.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
     return flat
 
 
 def _call(function: Callable[..., Any], values: dict[str, Any]) -> Any:
-    arguments = {
-        name: _call(parameter.annotation, values)
-        if dataclasses.is_dataclass(parameter.annotation)
-        else values[name]
-        for name, parameter in inspect.signature(function).parameters.items()
-    }
+    arguments = {}
+    for name, parameter in inspect.signature(function).parameters.items():
+        arguments[name] = _call(parameter.annotation, values) if _is_group(parameter) else values[name]
     return function(**arguments)

@@ -1,6 +1,6 @@
 """The options that describe a decoder and its noise."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Annotated, Any
 
 import typer
@@ -96,4 +96,4 @@ class DecoderOptions:
             raise ValueError(f"--{next(iter(number_format))} is for fixed point; leave it out, or --float")
         base = base or Settings.create(joint=joint)
         arithmetic = None if floating else FixedPoint(**vars(base.arithmetic or FixedPoint()) | number_format)
-        return Settings(**vars(base) | given | {"joint": joint or base.joint, "arithmetic": arithmetic})
+        return replace(base, **given, joint=joint or base.joint, arithmetic=arithmetic)

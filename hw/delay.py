@@ -25,7 +25,8 @@ def delay_line(m: Module, value: Value, cycles: int, name: str) -> Value:
     depth = cycles - in_block_ram  # a block RAM's output is slow, and gets a register of its own
     attrs: dict[str, Any] = {"no_rw_check": 1} | ({"ram_style": "block"} if in_block_ram else {})
     m.submodules[name] = ram = memory.Memory(shape=len(value), depth=depth, init=[], attrs=attrs)
-    write, read = ram.write_port(), ram.read_port()
+    # Yosys heeds no_rw_check only where it joins a port and its register itself.
+    write, read = ram.write_port(), ram.read_port(domain="comb")
 
     oldest = Signal(range(depth), name=f"{name}_oldest")
     m.d.sync += oldest.eq(Mux(oldest == depth - 1, 0, oldest + 1))
@@ -35,4 +36,4 @@ def delay_line(m: Module, value: Value, cycles: int, name: str) -> Value:
         write.data.eq(value),
         write.en.eq(1),
     ]
-    return delayed(m, read.data, in_block_ram, name)
+    return delayed(m, read.data, 1 + in_block_ram, name)

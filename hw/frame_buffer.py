@@ -44,7 +44,7 @@ class FrameBuffer(wiring.Component):
         m.submodules.ram = ram = memory.Memory(
             shape=len(beat), depth=depth, init=[], attrs={"no_rw_check": 1}
         )
-        write, read = ram.write_port(), ram.read_port()
+        write, read = ram.write_port(), ram.read_port(domain="comb")
         step = Signal.like(self.index, reset_less=True)
         m.d.sync += step.eq(Mux(self.replay, 0, step + 1))
         m.d.comb += [
@@ -52,6 +52,6 @@ class FrameBuffer(wiring.Component):
             write.addr.eq(register(m, self.index, "late_index")),
             write.data.eq(register(m, beat, "late_beat")),
             read.addr.eq(step),
-            self.replayed.eq(read.data),
+            self.replayed.eq(register(m, read.data, "read_beat")),
         ]
         return m

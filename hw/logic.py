@@ -48,10 +48,10 @@ def local_copy(m: Module, value: Value, name: str) -> Signal:
 
 def add(m: Module, a: Value, b: Value, carry: Value | None, name: str, shape: Shape) -> Signal:
     """Return a + b + carry, wrapped to `shape`, from one carry chain."""
-    # Below the operands, 1 + carry overflows exactly when carry is set. Dropping that bit again also
+    # Below the operands, carry + carry overflows exactly when it is set. Dropping that bit again also
     # stops synthesis from fusing a tree of these into carry-save logic of twice the size.
-    low_a, low_b = (Const(0, 1), Const(0, 1)) if carry is None else (Const(1, 1), carry)
-    total = Cat(low_a, _extend(a, shape.width)) + Cat(low_b, _extend(b, shape.width))
+    low = Const(0, 1) if carry is None else carry
+    total = Cat(low, _extend(a, shape.width)) + Cat(low, _extend(b, shape.width))
     return wire(m, total[1 : shape.width + 1], name, shape)
 
 

@@ -23,10 +23,11 @@ class Preset:
         return Design(load_code(self.code), parallel=self.parallel, **vars(self.settings))
 
 
+# Chosen at p = 0.05, where the step makes λ 3.5 units: a coarse prior halts in fewer iterations.
+_QUICK_TO_HALT = Settings(rule="virtual", memory=True, arithmetic=FixedPoint(5, step=1))
+
 PRESETS = {
-    "tanner-fast": Preset(
-        "lp-tanner", 4, Settings(rule="virtual", arithmetic=FixedPoint()), "ecpix5-85f", 110
-    ),
+    "tanner-fast": Preset("lp-tanner", 4, _QUICK_TO_HALT, "ecpix5-85f", 125),
     "tanner-small": Preset(
         "lp-tanner", 1, Settings(rule="virtual", arithmetic=FixedPoint(5)), "ulx3s-25f", 60
     ),

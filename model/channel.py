@@ -96,4 +96,4 @@ def failed(code: Code, sector: str, error: np.ndarray, estimate: np.ndarray) -> 
     """Return, for each frame, whether error + estimate is anything but a stabilizer."""
     residual = np.atleast_2d(np.not_equal(error, estimate))
     witnesses = sparse.vstack([code.checks(sector), sparse.csr_matrix(code.logicals(sector))], format="csr")
-    return syndrome_of(witnesses, residual).any(axis=1)
+    return np.asarray(syndrome_of(witnesses, residual).any(axis=1))
