@@ -2,11 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: setup lint test test-long
+.PHONY: setup lint test test-long demo bench-hw
 
 setup: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml constraints.txt
+	@echo "Installing into .venv, which takes about a minute"
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[test]'
 	touch $@
@@ -24,6 +25,20 @@ test: lint
 
 test-long: setup
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m long
+
+DEMO := lp118-544
+demo: setup
+	@echo "== 1/4: Verilog"
+	$(BIN)/softsyn generate $(DEMO) -o build/demo
+	@echo "== 2/4: co-simulation against the model"
+	$(BIN)/softsyn cosim $(DEMO) --frames 500
+	@echo "== 3/4: fixed point against float"
+	$(BIN)/softsyn compare $(DEMO) --shots 100000
+	@echo "== 4/4: a bitstream"
+	$(BIN)/softsyn synth $(DEMO) --board ecpix5-85f -o build/demo
+
+bench-hw: setup
+	$(BIN)/python bench/hardware.py
 
 # Error rates go to build/rates. The paper's own precision is FAILURES=10000.
 FAILURES ?= 1000

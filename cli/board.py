@@ -1,7 +1,6 @@
 """`softsyn board`: program a board, decode on it, and test it against the model."""
 
 import contextlib
-import shlex
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -19,20 +18,19 @@ from ..model.files.readouts import read_together
 from ..model.files.results import result_writer
 from ..model.files.source import STANDARD_INPUT
 from ..model.plan import Plan
-from .cosim import Frames
 from .decode import ReadoutOptions, ResultOptions, UnevenNoiseOptions
 from .design_options import DesignOptions
 from .groups import with_groups
 from .options import Json, NoiseOptions, Seed, option
-from .output import print_facts, print_json, tell
+from .output import print_json, tell
 from .progress import progress_bar
+from .verdict import Frames, give_verdict
 
 __all__ = ["board_app"]
 
 board_app = typer.Typer(no_args_is_help=True, help="Program a board, decode on it, or test it.")
 
 _BATCH_FRAMES = 64  # a line is slow, and results should not wait for long
-_MISMATCHES_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -176,24 +174,6 @@ def test(
     with link.reach(design) as line, progress_bar() as progress:
         report = check.run(progress=progress, **line)
 
-    for mismatch in report.mismatches[:_MISMATCHES_SHOWN]:
-        tell(f"Mismatch in {mismatch}")
-    if report.mismatches and replay is None:
-        command = ["softsyn", *sys.argv[1:], "--replay", str(report.mismatches[0].frame)]
-        tell(f"Run it alone: {shlex.join(command)}")
-
-    summary = report.summary()
-    summary["retries"] = check.retries
-    if json:
-        print_json(summary)
-    else:
-        facts = {
-            "frames": f"{summary['frames']:,} of the channel; {summary['stress_frames']} with corners",
-            "mismatches": summary["mismatches"],
-            "requests sent again": summary["retries"],
-        }
-        if summary["frames"]:
-            facts["mean latency"] = f"{summary['latency_cycles']['mean']:.1f} cycles"
-        print_facts(facts)
-    if report.mismatches:
-        raise typer.Exit(1)
+    give_verdict(
+        report, json=json, replay_hint="Run it alone" if replay is None else None, retries=check.retries
+    )

@@ -1,20 +1,14 @@
 """`softsyn cosim`."""
 
-import shlex
-import sys
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from .design_options import DesignOptions
 from .options import Json, NoiseOptions, Seed, option
-from .output import print_facts, print_json, tell
+from .output import tell
+from .verdict import Frames, give_verdict
 
-__all__ = ["Frames", "cosim"]
-
-Frames = Annotated[int, option("How many frames of the channel to run.")]
-_MISMATCHES_SHOWN = 5
+__all__ = ["cosim"]
 
 
 def cosim(
@@ -47,27 +41,6 @@ def cosim(
         progress=tell,
     )
 
-    for mismatch in report.mismatches[:_MISMATCHES_SHOWN]:
-        tell(f"Mismatch in {mismatch}")
     if replay is not None:
         tell(f"The waveform is in {waveform}")
-    elif report.mismatches:
-        command = ["softsyn", *sys.argv[1:], "--replay", str(report.mismatches[0].frame)]
-        tell(f"Replay it with a waveform: {shlex.join(command)}")
-
-    summary = report.summary()
-    if json:
-        print_json(summary)
-    else:
-        facts = {
-            "frames": f"{summary['frames']:,} of the channel; {summary['stress_frames']} with corners, stalls or resets",
-            "mismatches": summary["mismatches"],
-        }
-        if summary["frames"]:
-            facts["mean iterations"] = f"{summary['mean_iterations']:.2f}"
-            facts["latency"] = "mean {mean:.1f} cycles, 99th percentile {p99}, longest {max}".format(
-                **summary["latency_cycles"]
-            )
-        print_facts(facts)
-    if report.mismatches:
-        raise typer.Exit(1)
+    give_verdict(report, json=json, replay_hint="Replay it with a waveform" if replay is None else None)

@@ -20,12 +20,13 @@ def synth(
     json: Json = False,
 ) -> None:
     """Build a bitstream and its report. Exits with 1 if the design does not fit or misses timing."""
-    from ..hw.flow.synthesize import synthesize
+    from ..hw.flow.synthesize import board_pll, synthesize
 
     design, board, preset = hardware.build(), hardware.chosen_board, hardware.chosen_preset
     if preset and preset.board == board.name:
         clock = preset.clock_mhz if clock is None else clock
         seed = preset.seed if seed is None else seed
+    clock = float(board_pll(board, clock).mhz)
     hardware.announce(design)
     report = synthesize(
         design,

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from .delay import LONGEST_IN_FLIP_FLOPS, LUT_RAM_DEPTH
+from .delay import LONGEST_IN_FLIP_FLOPS, LUT_RAM_DEPTH, suits_block_ram
 from .design import Design
 from .errors import HardwareError
 from .flow.boards import Board, Resources
@@ -11,7 +11,7 @@ from .flow.boards import Board, Resources
 __all__ = ["estimate", "fastest_that_fits", "fits"]
 
 # The share of a device beyond which nextpnr seldom routes one of these cores in reasonable time.
-_USABLE_LUTS = 0.8
+_USABLE_LUTS = {"ecp5": 0.8, "ice40": 0.92}
 _USABLE_FFS = 0.95
 
 
@@ -29,12 +29,16 @@ class _Tally:
         self.ffs += count * ffs
 
     def adders(self, count: float, width: int) -> None:
-        # On an ECP5 the carry-in takes a bit, cells come in pairs, and a chain takes a pair to start.
-        self.luts += count * (2 * (width // 2) + 4 if self.has_lut_ram else width + 2)
+        # The carry input takes a cell, and an ECP5's come in pairs.
+        self.luts += count * (2 * (width // 2) + 3 if self.has_lut_ram else width + 2)
 
     def ram(self, count: float, width: int, depth: int) -> None:
-        if self.has_lut_ram and depth <= LUT_RAM_DEPTH:
-            self.logic(count, luts=6 * math.ceil(width / 4) + 4, ffs=width + 8)
+        if self.has_lut_ram and not suits_block_ram(width, depth):
+            self.logic(
+                count,
+                luts=6 * math.ceil(width / 4) * math.ceil((depth - 1) / LUT_RAM_DEPTH) + 4,
+                ffs=width + 8,
+            )
         else:
             self.logic(count, luts=8, ffs=width + 10)
             self.brams += count * math.ceil(width / (36 if self.has_lut_ram else 16)) * math.ceil(depth / 256)
@@ -59,7 +63,7 @@ def estimate(design: Design, family: str = "ecp5") -> Resources:
     tally.logic(1, luts=550 + 0.7 * result, ffs=400 + 0.1 * result + 2 * beat)  # the bridge and the sequencer
 
     if not tally.has_lut_ram:  # an iCE40 cell holds a flip-flop only behind its own look-up table
-        tally.luts += 0.4 * tally.ffs
+        tally.luts += 0.65 * tally.ffs
     return Resources(round(tally.luts), round(tally.ffs), round(tally.brams))
 
 
@@ -81,7 +85,7 @@ def fastest_that_fits(design: Design, board: Board) -> Design:
 def fits(design: Design, board: Board) -> bool:
     needed, capacity = estimate(design, board.family), board.capacity
     return (
-        needed.luts <= _USABLE_LUTS * capacity.luts
+        needed.luts <= _USABLE_LUTS[board.family] * capacity.luts
         and needed.ffs <= _USABLE_FFS * capacity.ffs
         and needed.brams <= capacity.brams
     )

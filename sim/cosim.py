@@ -1,5 +1,6 @@
 """Co-simulation: the generated Verilog against the fixed-point model, field by field."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -82,7 +83,7 @@ def cosimulate(
     """Run `frames` frames of the channel back to back, and then corner cases, stalls and resets.
 
     Args:
-        verilog: test this text, which must have the design's module name and ports, instead of a fresh one.
+        verilog: test this text, which must have the design's ports, instead of a fresh one.
         replay: run only this frame, after the one before it, and write a waveform to this file.
     """
     frames = whole_number("frames", frames, 1, _MOST_FRAMES)
@@ -92,9 +93,12 @@ def cosimulate(
     wanted = range(max(0, replay[0] - 1), replay[0] + 1) if replay else range(frames + len(stress))
 
     progress("Generating Verilog, and compiling it with Verilator")
-    core, name = PlainCore(design), module_name(design)
-    generated = to_verilog(core, name)
-    simulator = Simulator(verilog or generated, name, core.signature.members, waves=replay is not None)
+    core = PlainCore(design)
+    verilog = to_verilog(core, module_name(design)) if verilog is None else verilog
+    top = re.search(r"^module (\w+)\s*\(", verilog, re.MULTILINE)
+    if top is None:
+        raise ValueError("the Verilog holds no top module; give a file that `softsyn generate` wrote")
+    simulator = Simulator(verilog, top[1], core.signature.members, waves=replay is not None)
 
     def chunks() -> Iterator[list[tuple[int, _Case]]]:
         for start in range(0, frames, _CHUNK):
@@ -107,9 +111,8 @@ def cosimulate(
 
     mismatches: list[Mismatch] = []
     timed, stressed = [], 0
-    for chunk in (
-        [[item for chunk in chunks() for item in chunk if item[0] in wanted]] if replay else chunks()
-    ):
+    runs = [[item for part in chunks() for item in part if item[0] in wanted]] if replay else chunks()
+    for chunk in runs:
         progress(f"Simulating frames {chunk[0][0]:,} to {chunk[-1][0]:,} of {frames + len(stress):,}")
         seen = simulator.run(
             _BENCH, [case.transfer for _, case in chunk], waveform=replay[1] if replay else None

@@ -9,6 +9,8 @@ from typing import Any
 
 __all__ = ["trim_carry_chains"]
 
+_UNCONNECTED = ["x"]  # nextpnr needs the port to be there
+
 
 def trim_carry_chains(module: dict[str, Any]) -> None:
     """In a module of Yosys's JSON, disconnect every carry output and input that can have no effect."""
@@ -22,9 +24,9 @@ def trim_carry_chains(module: dict[str, Any]) -> None:
         if cell["type"] == "CCU2C":
             wires = cell["connections"]
             if read.isdisjoint(wires["COUT"]):
-                del wires["COUT"]
+                wires["COUT"] = _UNCONNECTED
             if wires["CIN"] in (["0"], ["1"]) and read.isdisjoint(wires["S0"]) and not _may_propagate(cell):
-                del wires["CIN"]
+                wires["CIN"] = _UNCONNECTED
 
 
 def _may_propagate(cell: dict[str, Any]) -> bool:

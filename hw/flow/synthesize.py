@@ -22,13 +22,22 @@ from ..verilog import design_name
 from .boards import Board, Resources
 from .families import FAMILIES
 from .nextpnr import ROUTED, SHRINK, place_and_route
+from .pll import Pll
 from .top import BoardTop
 from .yosys import synthesize_netlist
 
-__all__ = ["REPORT_VERSION", "synthesize"]
+__all__ = ["REPORT_VERSION", "board_pll", "synthesize"]
 
 REPORT_VERSION = 1
 _HOPELESS = 1.3  # an estimate this far over the device is beyond its own error
+
+
+def board_pll(board: Board, clock_mhz: float | None) -> Pll:
+    """Return the PLL for the fastest clock that is not above the wanted one, or the board's default."""
+    reference_mhz = Fraction(round(board.platform().default_clk_frequency), 10**6)
+    return FAMILIES[board.family].pll.nearest(
+        reference_mhz, board.clock_mhz if clock_mhz is None else clock_mhz
+    )
 
 
 def synthesize(
@@ -49,8 +58,7 @@ def synthesize(
     seed = whole_number("the seed", seed, 0, 2**31 - 1)
     time_limit = real_number("the time limit", time_limit, "from 1 to 1e6 s", lambda limit: 1 <= limit <= 1e6)
     family, platform, name = FAMILIES[board.family], board.platform(), design_name(design)
-    reference_mhz = Fraction(round(platform.default_clk_frequency), 10**6)
-    pll = family.pll.nearest(reference_mhz, board.clock_mhz if clock_mhz is None else clock_mhz)
+    pll = board_pll(board, clock_mhz)
     clock_mhz, started = float(pll.mhz), time.monotonic()
     expected = estimate(design, board.family)
     if expected.luts > _HOPELESS * board.capacity.luts:

@@ -1,0 +1,105 @@
+"""`generate`, `cosim` and `synth`, as a user runs them."""
+
+import json
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from scipy import sparse
+
+AWKWARD = "my code; $(v2).npz"
+
+
+@pytest.fixture
+def code_file(softsyn, small_code):
+    sparse.save_npz(AWKWARD, small_code.hz)
+    return AWKWARD
+
+
+def succeed(softsyn, *arguments):
+    run = softsyn(*arguments, "--json")
+    assert run.status == 0, run.messages
+    return json.loads(run.output)
+
+
+def test_the_core_keeps_the_latency_that_its_manifest_states(softsyn, code_file):
+    options = code_file, "--parallel", 2, "--max-iter", 7
+    files = succeed(softsyn, "generate", *options, "--name", "mine", "-o", "some folder")
+    timing = json.loads(Path(files["manifest"]).read_text())["timing"]
+
+    summary = succeed(softsyn, "cosim", *options, "--verilog", files["verilog"], "--frames", 300, "--p", 0.2)
+
+    assert (summary["frames"], summary["mismatches"]) == (300, 0)
+    assert summary["latency_cycles"]["max"] == timing["worst_case_cycles"]
+    by_formula = eval(timing["latency_formula"], {"iterations": summary["mean_iterations"]})
+    assert summary["latency_cycles"]["mean"] == pytest.approx(by_formula)
+
+
+def test_a_wrong_core_is_caught_and_its_frame_replayed(softsyn, code_file):
+    verilog = Path(succeed(softsyn, "generate", code_file, "-o", ".")["verilog"])
+    wrong, changes = re.subn(r"(= \S+) +<= cutoff", r"\1 < cutoff", verilog.read_text())
+    assert changes
+    verilog.write_text(wrong)
+
+    run = softsyn("cosim", code_file, "--verilog", verilog, "--frames", 20)
+
+    assert run.status == 1
+    first = re.search(
+        r"Mismatch in frame (\d+) \(.*\), field (error|syndrome|iterations|converged)", run.messages
+    )
+    replay = softsyn(*shlex.split(run.messages.split("Replay it with a waveform: softsyn")[1]))
+    assert replay.status == 1 and first[0] in replay.messages
+    assert "out_error" in Path(f"frame-{first[1]}.vcd").read_text()
+
+
+@pytest.mark.parametrize(
+    ("board", "mark"), [("ulx3s-25f", b"LFE5U-25F"), ("icebreaker", b"\x7e\xaa\x99\x7e")]
+)
+def test_a_real_bitstream(softsyn, code_file, board, mark):
+    report = succeed(softsyn, "synth", code_file, "--board", board, "-o", "some folder", "--seed", 3)
+
+    assert mark in Path(report["bitstream"]).read_bytes()[:100]
+    assert report == json.loads(Path(report["report"]).read_text())
+    assert report["fmax_mhz"] >= report["clock_mhz"] and report["seed"] == 3
+    # Synthesis would delete a datapath whose results went nowhere.
+    assert report["luts"] == pytest.approx(report["estimate"]["luts"], rel=0.25)
+    assert report["ffs"] == pytest.approx(report["estimate"]["ffs"], rel=0.25)
+
+
+def test_missed_timing_says_what_to_change_and_leaves_no_bitstream(softsyn, code_file):
+    run = softsyn("synth", code_file, "--bits", 4, "--board", "icebreaker", "--clock", 200, "-o", "out")
+    assert run.status == 1 and re.search(r"misses timing.*--clock \d+", run.messages)
+    assert not list(Path("out").glob("*.bin"))
+
+
+@pytest.mark.parametrize("parallel", ["1", "auto"])
+def test_a_design_that_cannot_fit_is_refused_before_any_tool_runs(softsyn, parallel):
+    run = softsyn("synth", "lp-tanner", "--board", "icebreaker", "--parallel", parallel, "-o", "out")
+    assert run.status == 1 and re.search("does not fit icebreaker.*--board", run.messages)
+    assert not Path("out").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("generate", "name a CODE or a --preset"),
+        ("generate bb-72 --parallel 7", "from 1 to 6"),
+        ("generate bb-72 --parallel half", "full or auto"),
+        ("generate bb-72 --joint --sector x", "leave out --sector"),
+        ("generate bb-72 --bits 4 --step 0.25", "too narrow"),
+        ("generate bb-72 --name module", "cannot name a module"),
+        ("generate bb-72 --preset gross-full", "is for bb-144"),
+        ("cosim --preset taner-fast", "did you mean 'tanner-fast'"),
+        ("cosim bb-72 --frames 0", "frames must be"),
+        ("cosim bb-72 --max-iter 0", "iteration limit"),
+        ("cosim bb-72 --sigma -1", "sigma must be"),
+        ("cosim bb-72 --verilog absent.v", "absent.v"),
+        ("synth bb-72 --board ecpix-85f", "did you mean 'ecpix5-85f'"),
+        ("synth bb-72 --clock 5", "from 20 to 275"),
+    ],
+)
+def test_bad_input_gets_one_line_and_writes_nothing(softsyn, arguments, message):
+    run = softsyn(*arguments.split())
+    assert run.status == 2 and message in run.messages
+    assert run.messages.count("\n") == 1 and not list(Path().iterdir())

@@ -1,0 +1,17 @@
+from fractions import Fraction
+
+import pytest
+
+from softsyn.hw.flow.pll import Ecp5Pll, Ice40Pll
+
+
+@pytest.mark.parametrize(
+    ("kind", "reference", "oscillator"),
+    [(Ecp5Pll, 100, (400, 800)), (Ecp5Pll, 25, (400, 800)), (Ice40Pll, 12, (533, 1066))],
+)
+def test_the_clock_is_just_below_the_wanted_one_and_the_dividers_are_legal(kind, reference, oscillator):
+    for wanted in range(20, 200, 7):
+        pll = kind.nearest(Fraction(reference), wanted)
+        assert 0.97 * wanted <= pll.mhz <= wanted
+        assert oscillator[0] <= pll.mhz * pll.after <= oscillator[1]
+        assert reference / pll.before >= 10
