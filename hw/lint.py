@@ -5,12 +5,14 @@ __all__ = ["waiver_file", "with_pragmas"]
 # These are on by default, so the Verilog carries its own waivers.
 _DEFAULT_WARNINGS = {
     "WIDTH": "operands are extended and results truncated as the language defines",
+    "CMPCONST": "in a narrow format, a value may be unable to pass the limit that it is tested against",
     "TIMESCALEMOD": "there are no delays, so any timescale will do",
 }
 _STYLE_WARNINGS = {
     "DECLFILENAME": "one file holds all the modules",
     "PROCASSINIT": "registers have a value at power-up, as those of an FPGA do",
     "UNUSEDSIGNAL": "ports keep their names inside a module, and sums drop their spare bits",
+    "VARHIDDEN": "a signal may have the name of the instance that holds it",
 }
 
 

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The files that `softsyn generate` writes."""
 
 import json
