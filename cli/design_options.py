@@ -70,7 +70,8 @@ class DesignOptions:
         if design.lift == 1:
             tell(f"{design.code.name} has no circulant structure, so its core is fully parallel.")
         tell(
-            f"Estimate at --parallel {design.parallel}: {cycles} cycles an iteration; about {cost.luts:,} logic "
-            f"cells, {cost.ffs:,} flip-flops and {cost.brams} block RAMs on {self.chosen_board.name}"
+            f"Estimate at --parallel {design.parallel}: {cycles} cycles an iteration; "
+            f"about {cost.luts:,} logic cells, {cost.ffs:,} flip-flops and {cost.brams} block RAMs "
+            f"on {self.chosen_board.name}"
         )
         return vars(cost) | {"cycles_per_iteration": cycles}

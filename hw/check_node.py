@@ -20,7 +20,7 @@ _WIDEST_TABLE = 6
 class CheckNode(wiring.Component):
     """One check a cycle: every μ, and the revised syndrome.
 
-    `nu` comes first. All other inputs follow `stages - 1` cycles later, and the outputs two cycles after them.
+    `nu` comes first. The other inputs follow `stages - 1` cycles later, and the outputs 2 cycles after them.
 
     Members:
         measured: s and |γ|.

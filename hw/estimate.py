@@ -17,7 +17,7 @@ _USABLE_FFS = 0.95
 
 @dataclass
 class _Tally:
-    """Cell counts, fitted to Yosys's mapping of each part. bench/hardware.py compares them with routed designs."""
+    """Cell counts, fitted to Yosys's mapping of each part. docs/hardware.md has their accuracy."""
 
     has_lut_ram: bool
     luts: float = 0
@@ -75,9 +75,9 @@ def fastest_that_fits(design: Design, board: Board) -> Design:
     if not fitting:
         needed = estimate(design.with_parallel(1), board.family)
         raise HardwareError(
-            f"the design does not fit {board.name} at any parallelism: it needs about {needed.luts:,} logic cells, "
-            f"{needed.ffs:,} flip-flops and {needed.brams} block RAMs; lower --bits, try --schedule layered, "
-            "or take a larger --board"
+            f"the design does not fit {board.name} at any parallelism: it needs about "
+            f"{needed.luts:,} logic cells, {needed.ffs:,} flip-flops and {needed.brams} block RAMs; "
+            "lower --bits, try --schedule layered, or take a larger --board"
         )
     return min(fitting, key=lambda option: option.floorplan.iteration_cycles)
 

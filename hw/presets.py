@@ -28,13 +28,11 @@ _QUICK_TO_HALT = Settings(rule="virtual", memory=True, arithmetic=FixedPoint(5, 
 
 PRESETS = {
     "tanner-fast": Preset("lp-tanner", 4, _QUICK_TO_HALT, "ecpix5-85f", 125),
-    "tanner-small": Preset(
-        "lp-tanner", 1, Settings(rule="virtual", arithmetic=FixedPoint(5)), "ulx3s-25f", 60
-    ),
-    "gross-full": Preset("bb-144", "full", Settings(arithmetic=FixedPoint()), "ecpix5-85f", 110),
-    "tiny": Preset("bb-72", 1, Settings(schedule="layered", arithmetic=FixedPoint()), "icebreaker", 24),
+    "tanner-small": Preset("lp-tanner", 1, _QUICK_TO_HALT, "ulx3s-25f", 75),
+    "gross-full": Preset("bb-144", "full", Settings(arithmetic=FixedPoint()), "ecpix5-85f", 120),
+    "tiny": Preset("bb-72", 1, Settings(schedule="layered", arithmetic=FixedPoint()), "icebreaker", 36),
     "joint-544": Preset(
-        "lp118-544", 1, Settings.create(joint=True, arithmetic=FixedPoint()), "ecpix5-85f", 110
+        "lp118-544", 1, Settings.create(joint=True, arithmetic=FixedPoint()), "ecpix5-85f", 120
     ),
 }
 

@@ -11,7 +11,7 @@ from .codes import Code, Protograph, find_lift, find_protograph
 
 __all__ = ["MEMORY_LEGS", "MEMORY_LEG_BITS", "SCHEDULES", "Graph", "Layers"]
 
-# Which columns have memory changes every 2**MEMORY_LEG_BITS iterations, and repeats after MEMORY_LEGS such legs.
+# Memory moves to other columns every 2**MEMORY_LEG_BITS iterations, and repeats after MEMORY_LEGS such legs.
 MEMORY_LEG_BITS = 3
 MEMORY_LEGS = 16
 

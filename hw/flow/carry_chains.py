@@ -30,7 +30,7 @@ def trim_carry_chains(module: dict[str, Any]) -> None:
 
 
 def _may_propagate(cell: dict[str, Any]) -> bool:
-    """Return whether the lower half of a CCU2C ever passes its carry input on, as it does when its table is 1."""
+    """Return whether the lower half of a CCU2C ever passes its carry on, as it does when its table is 1."""
     table = int(cell["parameters"]["INIT0"], 2)
     pins = [cell["connections"][f"{pin}0"][0] for pin in "ABCD"]
     wires = list(set(pins) - {"0", "1"})

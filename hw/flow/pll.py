@@ -15,7 +15,7 @@ __all__ = ["Ecp5Pll", "Ice40Pll", "Pll"]
 
 @dataclass(frozen=True)
 class Pll:
-    """The output is reference / `before` · `feedback` / `after`; the oscillator runs at `after` times that."""
+    """The output is reference / `before` · `feedback` / `after`; `after` divides the oscillator."""
 
     reference_mhz: Fraction
     before: int

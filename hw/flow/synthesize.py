@@ -77,7 +77,8 @@ def synthesize(
     ffs = sum(count for cell, count in cells.items() if cell.startswith(family.flip_flop_prefix))
     if ffs > board.capacity.ffs:
         raise HardwareError(
-            f"the design does not fit {board.name}: it needs {ffs:,} flip-flops of {board.capacity.ffs:,}; {SHRINK}"
+            f"the design does not fit {board.name}: it needs {ffs:,} flip-flops "
+            f"of {board.capacity.ffs:,}; {SHRINK}"
         )
 
     progress(f"Placing and routing for {clock_mhz:.5g} MHz with nextpnr")
@@ -85,8 +86,9 @@ def synthesize(
     routed = place_and_route(board, work, pins, clock_mhz=clock_mhz, seed=seed, time_limit=time_limit)
     if routed.fmax_mhz < clock_mhz:
         raise HardwareError(
-            f"the design misses timing: it routes at {routed.fmax_mhz:.1f} MHz, and its clock is {clock_mhz:.5g} MHz; "
-            f"give --clock {math.floor(0.95 * routed.fmax_mhz)}, try another --seed, or lower --parallel"
+            f"the design misses timing: it routes at {routed.fmax_mhz:.1f} MHz, and its clock is "
+            f"{clock_mhz:.5g} MHz; give --clock {math.floor(0.95 * routed.fmax_mhz)}, "
+            "try another --seed, or lower --parallel"
         )
 
     progress("Packing the bitstream")

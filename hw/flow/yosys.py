@@ -25,7 +25,8 @@ def synthesize_netlist(rtlil: str, top: str, family: Family, folder: Path) -> di
         "setattr -set keep 1 a:keep %a %ci1 t:$dff %i",
         "setattr -unset keep w:*",
         "techmap -map compare_map.v",
-        "opt_clean -purge",  # Amaranth's alias for an array's element, `x[0]`, collides in ABC9 with bit 0 of `x`
+        # Amaranth's alias for an array's element, `x[0]`, would collide in ABC9 with bit 0 of `x`.
+        "opt_clean -purge",
         f"{family.synthesis} -top {top} -run :map_ffs",
         # The flip-flops of a tile share their reset and enable, so one with few loads wastes a tile.
         "dfflegalize -cell $_DFF_?_ 01 -cell $_DFFE_??_ 01 -cell $_DFF_???_ 01 -cell $_SDFF_???_ r"

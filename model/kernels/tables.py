@@ -43,7 +43,7 @@ class Node(NamedTuple):
 
 
 class Priors(NamedTuple):
-    """A prior is offset + clamp(E, low, high), and `initial` before that; `memory[leg, block]` may zero it."""
+    """A prior is offset + clamp(E, low, high), `initial` before that, or 0 by `memory[leg, block]`."""
 
     initial: np.ndarray
     offset: np.ndarray
