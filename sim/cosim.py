@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """Co-simulation: the generated Verilog against the fixed-point model, field by field."""
 
 import re
@@ -9,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from ..hw.design import Design
-from ..hw.packing import beat_bits, bits_to_int, parameter_values
+from ..hw.packing import bits_to_int, parameter_values
 from ..hw.plain import PlainCore
 from ..hw.verilog import module_name, to_verilog
 from ..model import reference
 from ..model.validation import whole_number
 from .benches.transfers import Observation, Transfer
 from .cocotb_runner import Simulator
-from .stimulus import Batch, channel_batch, corner_batches
+from .stimulus import Batch, channel_batch, corner_batches, noisy_beat_bits
 
 __all__ = ["CosimReport", "Mismatch", "cosimulate"]
 
@@ -144,7 +145,7 @@ def _cases(design: Design, batch: Batch) -> list[_Case]:
                 "converged": int(result.converged[frame]),
             },
         )
-        for frame, beats in enumerate(beat_bits(design, batch.llrs))
+        for frame, beats in enumerate(noisy_beat_bits(design, batch.llrs))
     ]
 
 

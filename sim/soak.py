@@ -10,12 +10,12 @@ import numpy as np
 
 from ..hw.design import Design
 from ..hw.link.protocol import whole_bytes
-from ..hw.packing import beat_bits, parameter_values, result_bits
+from ..hw.packing import parameter_values, result_bits
 from ..hw.plain import PlainCore
 from ..hw.tools import run_tool
 from ..hw.verilog import module_name, to_verilog
 from ..model.kernels import decode_llrs
-from .stimulus import Batch
+from .stimulus import Batch, noisy_beat_bits
 from .verilator import build_program
 
 __all__ = ["SoakReport", "soak"]
@@ -71,7 +71,8 @@ def _run(program: Path, design: Design, batch: Batch) -> tuple[np.ndarray, np.nd
 
     with tempfile.TemporaryDirectory(prefix="softsyn-") as temporary:
         folder = Path(temporary)
-        np.packbits(beat_bits(design, batch.llrs), axis=-1, bitorder="little").tofile(folder / "frames.bin")
+        beats = np.packbits(noisy_beat_bits(design, batch.llrs), axis=-1, bitorder="little")
+        beats.tofile(folder / "frames.bin")
         run_tool([program, *map(str, arguments)], folder=folder, log=folder / "log")
         records = np.fromfile(folder / "results.bin", record)
     fields = [np.unpackbits(records[name], 1, width, "little") for name, width in widths.items()]

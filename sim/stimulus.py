@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from ..hw.design import Design
+from ..hw.packing import beat_bits
 from ..model.channel import PauliNoise, measure, sample_shots
 from ..model.plan import Coupling, Llrs, Plan
 
-__all__ = ["Batch", "channel_batch", "corner_batches"]
+__all__ = ["Batch", "channel_batch", "corner_batches", "noisy_beat_bits"]
 
 _CORNER_FRAMES = 6
 _CORNER_ITERATIONS = 20  # into the third leg of the memory
+_LONG_RUN = 131  # through all of its legs, and past seven bits of the count
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ def corner_batches(design: Design, *, p: Any, sigma: float, seed: int) -> list[B
     limit, largest_prior = formats.arithmetic.limit, (1 << formats.prior.width) - 1
     noise = rng.random(signs.shape) < 0.5
     misread = signs ^ (rng.random(signs.shape) < 1.5 / design.graph.checks)
+    checks = np.arange(design.graph.checks)
+    lone = checks == np.linspace(0, checks[-1], _CORNER_FRAMES, dtype=int)[:, np.newaxis]
 
     def drawn(values: Any, weights: Any = None) -> np.ndarray:
         return rng.choice(np.clip(values, 0, limit), signs.shape, p=weights)
@@ -63,12 +67,12 @@ def corner_batches(design: Design, *, p: Any, sigma: float, seed: int) -> list[B
         widest = Coupling(prior, np.full_like(prior, -limit), np.full_like(prior, limit))
         return {"priors": prior, "coupling": widest if plan.coupling else None}
 
-    any_size, first_prior = np.arange(limit + 1), plan.priors[0]
+    any_size, first_prior, strong = np.arange(limit + 1), plan.priors[0], priors(largest_prior)
     return [
         batch("no errors", np.zeros_like(signs), limit),
         batch("never halts", noise, limit),
         batch("one iteration", noise, drawn(any_size), max_iter=1),
-        batch("saturation", misread, limit, **priors(largest_prior)),
+        batch("saturation", misread, limit, **strong),
         batch("misread checks", misread, drawn(any_size[limit // 2 :])),
         batch("γ of magnitude 0", signs ^ noise, drawn([0, limit])),
         batch(
@@ -79,4 +83,20 @@ def corner_batches(design: Design, *, p: Any, sigma: float, seed: int) -> list[B
         batch("ties between minima", misread, first_prior, cutoff=limit),
         batch("any γ", noise, drawn(any_size), cutoff=int(rng.integers(limit + 1))),
         batch("least prior", signs, usual.llrs.magnitude, **priors(0), cutoff=0),
+        batch("strong priors, strong γ", misread, drawn(any_size[limit // 2 :]), **strong, cutoff=0),
+        batch("strong priors, any γ", misread, drawn(any_size), **strong, cutoff=0),
+        batch("a long run", noise, drawn(any_size[limit // 2 :]), max_iter=_LONG_RUN),
+        batch("one check alone is wrong", lone, limit, max_iter=2),
     ]
+
+
+def noisy_beat_bits(design: Design, llrs: Llrs) -> np.ndarray:
+    """Return `beat_bits` with noise in the lanes past the end of a circulant, which a core must ignore.
+
+    Zeros there would hide a node that does not, since a γ of 0 silences its check.
+    """
+    bits, shape = beat_bits(design, llrs), (1, design.graph.checks)
+    all_ones = Llrs(np.ones(shape, bool), np.full(shape, (1 << design.formats.magnitude.width) - 1))
+    spare = beat_bits(design, all_ones)[0] == 0
+    bits[:, spare] = np.random.default_rng(0).integers(2, size=(len(bits), spare.sum()))
+    return bits
