@@ -1,0 +1,214 @@
+"""Proofs of the generated Verilog, with Yosys's SAT solver. proofs/ holds the statements.
+
+Each proof must reach its cover, and one of each kind must fail on a deliberately broken generator.
+"""
+
+import importlib
+import re
+from dataclasses import asdict, dataclass, field
+from importlib import resources
+from pathlib import Path
+
+import pytest
+
+from softsyn.hw.verilog import to_verilog
+from softsyn.model import Code, FixedPoint
+from softsyn.model.arithmetic import BETA_BITS
+from softsyn.model.codes import Protograph
+from softsyn.model.rules import RULES
+from softsyn.model.settings import Settings
+
+STATEMENTS = {path.name: path.read_text("utf-8") for path in (Path(__file__).parent / "proofs").iterdir()}
+POSTERIOR_DEGREE = 5  # the largest in the built-in codes
+
+
+@dataclass
+class Proof:
+    statement: str
+    device: object
+    constants: dict
+    cycles: int
+    """How long the statement runs; for an induction, how far to look for its cover."""
+    ports: str = ""
+    probes: list = field(default_factory=list)
+    """Signals of the sequencer that the lemmas read. With them the proof is an induction, for all time."""
+
+
+def genuine(module):
+    return importlib.import_module(f"softsyn.hw.{module}")
+
+
+def node_formats(hw, **settings):
+    formats = hw("formats").Formats(Settings.create(**{"arithmetic": FixedPoint()} | settings))
+    arithmetic = formats.arithmetic
+    constants = {
+        name: getattr(arithmetic, name) for name in ("bits", "limit", "ceiling", "beta_factor", "beta_offset")
+    }
+    widths = {
+        "message_bits": formats.message.width,
+        "posterior_bits": formats.posterior(POSTERIOR_DEGREE).width,
+    }
+    return formats, constants | widths | asdict(formats.rule) | {"beta_bits": BETA_BITS}
+
+
+def check_node(hw, degree=6, rule="soft"):
+    formats, constants = node_formats(hw, rule=rule)
+    node = hw("check_node").CheckNode(formats, degree)
+    timing = {"latency": node.stages + 1, "late_latency": 2}
+    return Proof("check_node.sv", node, constants | timing | {"degree": degree}, timing["latency"] + 1)
+
+
+def variable_node(hw, saturation=None):
+    formats, constants = node_formats(hw, arithmetic=FixedPoint(saturation=saturation))
+    node = hw("variable_node").VariableNode(formats, formats.posterior(POSTERIOR_DEGREE))
+    return Proof("variable_node.sv", node, constants | {"latency": 1}, 2)
+
+
+def coupling_node(hw):
+    formats, constants = node_formats(hw, joint=True)
+    node = hw("coupling_node").CouplingNode(formats, formats.posterior(POSTERIOR_DEGREE))
+    return Proof("coupling_node.sv", node, constants | {"latency": node.LATENCY}, node.LATENCY + 1)
+
+
+def ring(hw, lift=3, lanes=2, messages=(0, 1), priors=(1, 2), presum_stages=0):
+    formats, constants = node_formats(hw)
+    module, positions, shape = hw("ring"), [*messages, *priors], formats.posterior(POSTERIOR_DEGREE)
+    inlets = [module.Inlet(at, formats.message, index < len(messages)) for index, at in enumerate(positions)]
+    device = module.PosteriorRing(shape, inlets, lift=lift, lanes=lanes, presum_stages=presum_stages)
+    constants |= {
+        "lift": lift,
+        "lanes": lanes,
+        "presum_stages": presum_stages,
+        "inlets": len(inlets),
+        "positions": sum(at << 4 * index for index, at in enumerate(positions)),
+        "ones_complement": (1 << len(messages)) - 1,
+    }
+    ports = [
+        f".{port}_{index}({port}s[{index * width} +: {width}])"
+        for port, count, width in (
+            ("operand", len(inlets), formats.message.width),
+            ("posterior", lift, shape.width),
+        )
+        for index in range(count)
+    ]
+    return Proof("ring.sv", device, constants, 2 + presum_stages + 2 * -(-lift // lanes), ", ".join(ports))
+
+
+def handshakes(hw, schedule="flooding"):
+    code = Code(Protograph(3, 2, (((0, 0), (1, 1)), ((0, 1),))).expand())
+    design = hw("design").Design(code, schedule=schedule, arithmetic=FixedPoint(3))
+    floorplan, formats = design.floorplan, design.formats
+    constants = {
+        "bits": formats.arithmetic.bits,
+        "prior_bits": formats.prior.width,
+        "iteration_bits": formats.iterations.width,
+        "beat_bits": design.beat_layout.size,
+        "beats": design.beats,
+        "variables": design.graph.variables,
+        "checks": design.graph.checks,
+        "layers": len(floorplan.layers),
+        "pass_cycles": floorplan.pass_cycles,
+        "iteration_cycles": design.latency_cycles(1) - design.latency_cycles(0),
+        "fixed_cycles": design.latency_cycles(0),
+    }
+    probes = ["cycle", "layer", "beat", "max_iter", "idle", "paused", "first_pass"]
+    cycles = design.latency_cycles(2) + 2 * design.beats + 2
+    return Proof("handshakes.sv", hw("plain").PlainCore(design), constants, cycles, probes=probes)
+
+
+@pytest.fixture
+def verdicts(yosys):
+    """Return whether a proof holds, and whether its cover can be reached."""
+
+    def solve(proof):
+        constants = "".join(
+            f"localparam {name.upper()} = {value:d};\n" for name, value in proof.constants.items()
+        )
+        files = {
+            "constants.vh": f"{constants}`define PORTS {proof.ports}\n",
+            "device.v": to_verilog(proof.device, "device"),
+        }
+        depth = f"-tempinduct -maxsteps {proof.cycles}" if proof.probes else f"-seq {proof.cycles}"
+        commands = [
+            "read_verilog device.v",
+            "proc",
+            *([] if proof.probes else ["setattr -unset init w:*"]),
+            f"read_verilog -formal -sv delay.sv {proof.statement}",
+            "hierarchy -check -top proof; proc; memory; flatten; cd proof",
+            *(f"connect -nounset -set probe_{name} device.core.sequencer.{name}" for name in proof.probes),
+            "cd; setundef -undriven -anyseq",  # what a memory gives beyond its last word
+            "async2sync; chformal -lower; opt -keepdc -nodffe -nosdff; wreduce; opt_clean; check -assert",
+            f"sat {depth} -set-assumes -prove-asserts",
+            "log COVER",
+            f"sat -seq {proof.cycles} -set-assumes -set-at {proof.cycles} covered 1",
+        ]
+        proving, covering = yosys(commands, STATEMENTS | files).split("\nCOVER\n")
+        assert ("SUCCESS!" in proving) != ("FAIL!" in proving), "the solver reached no verdict"
+        return "SUCCESS!" in proving, "SAT solving finished - model found" in covering
+
+    return solve
+
+
+def case(build, *marks, **options):
+    name = " ".join([build.__name__, *(f"{key}={value}" for key, value in options.items())])
+    return pytest.param(build, options, id=name, marks=marks)
+
+
+@pytest.mark.parametrize(
+    ("build", "options"),
+    [
+        case(variable_node),
+        case(variable_node, saturation=20),
+        case(coupling_node),
+        case(check_node, degree=3),
+        *(case(check_node, pytest.mark.long, degree=8, rule=rule) for rule in RULES),
+        *(case(check_node, pytest.mark.long, degree=degree) for degree in (6, 7)),
+        case(ring),
+        case(ring, pytest.mark.long, lift=5, lanes=2, messages=(0, 1, 3, 4), priors=(2, 3)),
+        case(
+            ring, pytest.mark.long, lift=2, lanes=2, messages=(0, 0, 0, 0, 1), priors=(0, 1), presum_stages=1
+        ),
+        case(handshakes),
+        case(handshakes, pytest.mark.long, schedule="layered"),
+    ],
+)
+def test_the_proof_holds_and_its_cover_is_reached(verdicts, build, options):
+    assert verdicts(build(genuine, **options)) == (True, True)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("build", "file", "right", "wrong"),
+    [
+        (check_node, "check_node.py", "gamma <= self.cutoff", "gamma < self.cutoff"),
+        (check_node, "check_node.py", "Mux(smallest > ceiling, ceiling, smallest)", "smallest"),
+        (check_node, "check_node.py", " & (reliability <= ceiling)", ""),
+        (variable_node, "variable_node.py", "over | self.absent", "self.absent"),
+        (coupling_node, "coupling_node.py", "size > self.span", "size > self.span + 1"),
+        (ring, "ring.py", "if inlet.ones_complement else None", "if False else None"),
+        (handshakes, "sequencer.py", "self.iterations >= self.max_iter", "self.iterations > self.max_iter"),
+        (handshakes, "sequencer.py", "revising & ~done", "revising"),
+    ],
+)
+def test_a_broken_generator_fails_the_proof(verdicts, mutate, build, file, right, wrong):
+    holds, _ = verdicts(build(mutate(file, right, wrong)))
+    assert not holds
+
+
+def test_the_map_of_comparisons_equals_yosys_own(yosys):
+    genuine_map = (resources.files("softsyn.hw.flow") / "compare_map.v").read_text()
+
+    def check(technology_map, module):
+        """Return whether the mapped module is equivalent, and how many comparisons were left as they were."""
+        commands = [
+            f"read_verilog -sv comparisons.sv; copy {module} mapped; techmap -map map.v mapped",
+            "log LEFT; select -count mapped/t:$lt mapped/t:$le mapped/t:$gt mapped/t:$ge",
+            f"miter -equiv -flatten -make_assert {module} mapped miter",
+            "opt -fast miter; sat -prove-asserts miter",
+        ]
+        log = yosys(commands, STATEMENTS | {"map.v": technology_map})
+        return "SUCCESS!" in log, int(re.search(r"LEFT\n(\d+) objects", log)[1])
+
+    assert check(genuine_map, "comparisons") == (True, 4 * (8 * 8 - 7 * 7))
+    assert check(genuine_map, "signed_comparisons") == (True, 4)
+    assert not check(genuine_map.replace("& OR_EQUAL", "& !OR_EQUAL"), "comparisons")[0]

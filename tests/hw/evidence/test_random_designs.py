@@ -1,0 +1,134 @@
+"""Seeded random codes, formats, rules, schedules and parallelisms, each through the whole co-simulation."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from softsyn.hw import Design
+from softsyn.hw.delay import suits_block_ram
+from softsyn.model import Code, FixedPoint
+from softsyn.model.codes import families
+from softsyn.model.graph import SCHEDULES
+from softsyn.model.rules import RULES
+from softsyn.sim.cosim import cosimulate
+from softsyn.sim.standalone import StandaloneCore
+from softsyn.sim.verilator import run_verilator
+
+SEEDS = range(60)
+QUICK_SEEDS = [1]
+MOST_EDGES_A_CYCLE = 40  # keeps each build to seconds
+
+
+def random_base(rng, rows, columns, lift, most_shifts):
+    """Blocks of no, one or several shifts, and at least one that is not empty."""
+    counts = np.minimum(rng.choice([0, 1, 1, most_shifts], (rows, columns)), lift)
+    counts[rng.integers(rows), rng.integers(columns)] = 1
+    return [[rng.choice(lift, count, replace=False).tolist() for count in row] for row in counts]
+
+
+def random_code(rng, joint):
+    lift = int(rng.choice([1, 2, 3, 4, 5, 6, 7, 13]))
+    if joint:
+        base = random_base(rng, 1, rng.choice([1, 2, 2, 2]), lift, most_shifts=2)
+        return Code(*(half.expand() for half in families.lifted_product(lift, base)))
+    rows, columns = [(1, 4), (2, 2), (3, 3), (5, 2), (2, 5), (1, 12)][rng.integers(6)]
+    base = random_base(rng, rows, columns, lift, most_shifts=3)
+    if rng.random() < 0.2:
+        base.append(base[0])
+    if rng.random() < 0.15:
+        base.insert(rng.integers(rows), [[]] * columns)
+    return Code(families.quasi_cyclic(lift, base)[0].expand())
+
+
+def random_format(rng):
+    bits = int(rng.integers(3, 11))
+    largest = (1 << bits - 1) - 1
+    saturation = int(rng.integers(1, largest + 1)) if rng.random() < 0.4 else None
+    step = rng.uniform(6, 20) / ((saturation or largest) + 1) if rng.random() < 0.4 else None
+    return FixedPoint(bits, step, str(rng.choice(["nearest", "truncate"])), saturation)
+
+
+def random_design(seed):
+    """Return a design, and the noise to run it at."""
+    rng, joint = np.random.default_rng(seed), seed % 3 == 1
+    while (code := random_code(rng, joint)).hx.nnz * (1 + joint) > MOST_EDGES_A_CYCLE * code.lift:
+        pass
+    design = Design(
+        code,
+        joint=joint,
+        arithmetic=random_format(rng),
+        rule=list(RULES)[seed // 2 % len(RULES)],
+        schedule=list(SCHEDULES)[seed % len(SCHEDULES)],
+        memory=bool(rng.integers(2)),
+        beta=rng.choice([0.75, 1, rng.uniform(0.05, 1), rng.uniform(0.5, 1)]),
+        cutoff=rng.uniform(0, 12),
+        max_iter=int(rng.integers(1, 40)),
+    )
+    most_lanes = min(design.lift, MOST_EDGES_A_CYCLE * design.lift // design.graph.matrix.nnz)
+    p = 10 ** rng.uniform(-2.5, -0.8, 3) if joint else rng.uniform(0.02, 0.2)
+    return design.with_parallel(int(rng.integers(most_lanes)) + 1), {"p": p, "sigma": rng.uniform(0.1, 0.7)}
+
+
+def traits(design, noise):
+    floorplan, settings, rows = design.floorplan, design.settings, design.graph.protograph.rows
+    number_format, lift, lanes = settings.arithmetic, design.lift, design.parallel
+    message_bits = max(map(len, rows)) * design.formats.message.width
+    return {
+        "a check of weight 0": any(len(row) == 0 for row in rows),
+        "a check of weight 1": any(len(row) == 1 for row in rows),
+        "a check of weight over 16": any(len(row) > 16 for row in rows),
+        "an empty column": 0 in floorplan.column_degrees,
+        "a repeated row": len(set(rows)) < len(rows),
+        "several shifts in a block": any(len(dict(row)) < len(row) for row in rows),
+        "lift 1": lift == 1,
+        "one lane": 1 == lanes < lift,
+        "lanes that divide the lift": 1 < lanes < lift and lift % lanes == 0,
+        "lanes that do not": lift % lanes != 0,
+        "fully parallel": 1 < lanes == lift,
+        "sums in stages": floorplan.presum_stages > 0,
+        "messages in block RAM": suits_block_ram(
+            message_bits, floorplan.iteration_cycles - floorplan.message_cycle
+        ),
+        "a given step": number_format.step is not None,
+        "a given saturation": number_format.saturation is not None,
+        "β = 1": settings.beta == 1,
+        "a negative lowest prior": settings.joint and design.plan(**noise).coupling.low.min() < 0,
+        number_format.rounding: True,
+        **{f"{bits} bits": number_format.bits == bits for bits in range(3, 11)},
+        **{
+            f"{rule}, layered={layered}": (settings.rule, floorplan.layered) == (rule, layered)
+            for rule in RULES
+            for layered in (False, True)
+        },
+        **{
+            f"joint, layered, memory = {mode}": mode == (settings.joint, floorplan.layered, settings.memory)
+            for mode in np.ndindex(2, 2, 2)
+        },
+    }
+
+
+def test_the_seeds_reach_every_kind_of_design_twice():
+    counts = Counter()
+    for seed in SEEDS:
+        counts.update({trait: int(present) for trait, present in traits(*random_design(seed)).items()})
+    assert [trait for trait, count in counts.items() if count < 2] == []
+
+
+@pytest.fixture(
+    params=[pytest.param(seed, marks=[] if seed in QUICK_SEEDS else pytest.mark.long) for seed in SEEDS]
+)
+def seed(request):
+    return request.param
+
+
+def test_a_random_design_equals_the_model(seed):
+    design, noise = random_design(seed)
+    assert cosimulate(design, 60, **noise, seed=seed).mismatches == []
+
+
+def test_a_random_design_passes_lint(seed, tmp_path):
+    design, noise = random_design(seed)
+    files = StandaloneCore(design, interface="axis" if seed % 5 == 0 else "plain", **noise).write(tmp_path)
+    arguments = ["--lint-only", "-Wall", files["waivers"].name, files["verilog"].name]
+    run_verilator(arguments, folder=tmp_path, log=tmp_path / "lint.log")  # any warning is an error
