@@ -32,8 +32,7 @@ FAILURE_KINDS = ("failed_unconverged", "failed_wrong_syndrome", "failed_logical"
 TUNING_CODES, TUNING_SEED = ["lp118-714", "lp118-1020"], 1
 ALTERNATIVES = {
     "defaults": {},
-    "no dither": {"dither": 0},
-    "dither 2": {"dither": 2},
+    "no memory": {"memory": False},
     "soft, Γ = 10": {"rule": "soft"},
     "β = 13/16": {"beta": 13 / 16},
     "β = 7/8, truncating": {"beta": 7 / 8, "arithmetic": FixedPoint(rounding="truncate")},
@@ -46,7 +45,7 @@ def both_decoders(codes: Sequence[str], ps: Sequence[float], sigmas: Sequence[fl
 
 
 def main_point(study: Study) -> None:
-    rows = study.sweep("joint", both_decoders(CODES, [0.05], [0.3]), share=0.5, rarest=1e-4)
+    rows = study.sweep("joint", both_decoders(CODES, [0.05], [0.3]), share=0.4, rarest=1e-4)
 
     def facts(code: str) -> list[object]:
         joint, paper = (only(rows, code=code, **wanted) for wanted in DECODERS.values())
@@ -63,9 +62,9 @@ def main_point(study: Study) -> None:
 
 
 def thresholds(study: Study) -> None:
-    ps, sigmas = [n / 100 for n in range(4, 15)], [n / 40 for n in range(12, 25)]
+    ps, sigmas = [n / 100 for n in range(5, 16)], [n / 40 for n in range(12, 25)]
     points = both_decoders(LP118, ps, [0.3]) + both_decoders(LP118, [0.05], sigmas)
-    rows = study.sweep("joint-thresholds", points, share=0.5, rarest=0.002)
+    rows = study.sweep("joint-thresholds", points, share=0.5, rarest=0.005)
     cuts = {"p": {"sigma": 0.3}, "sigma": {"p": 0.05}}
     for (x, fixed), title in zip(cuts.items(), ("σ = 0.3", "p = 0.05"), strict=True):
         study.figure(f"joint-{x}", x, {title: named_curves(rows, x, DECODERS, **fixed)})
@@ -81,10 +80,11 @@ def thresholds(study: Study) -> None:
 
 def whole_range(study: Study) -> None:
     ps, sigmas = [0.01, 0.03, 0.05, 0.08, 0.1], [0, 0.3, 0.4, 0.5]
-    rows = study.sweep("joint-range", both_decoders(CODES, ps, sigmas), share=0.2, rarest=5e-4)
+    codes = [code for code in CODES if code not in TUNING_CODES]
+    rows = study.sweep("joint-range", both_decoders(codes, ps, sigmas), share=0.1, rarest=0.001)
 
     def worst(p: float, sigma: float) -> str:
-        pairs = ([only(rows, code=code, p=p, sigma=sigma, **w) for w in DECODERS.values()] for code in CODES)
+        pairs = ([only(rows, code=code, p=p, sigma=sigma, **w) for w in DECODERS.values()] for code in codes)
         ratios = [ratio for pair in pairs if (ratio := rate_ratio(*pair))]
         return in_words(max(ratios, key=lambda ratio: ratio.best, default=None), ".2g")
 
@@ -96,7 +96,7 @@ def whole_range(study: Study) -> None:
 
 
 def alternatives(study: Study) -> None:
-    noises = [(0.05, 0.3), (0.08, 0.3), (0.05, 0.5)]
+    noises = [(0.05, 0.3), (0.08, 0.3), (0.05, 0.45)]
     places = [(code, p, sigma) for p, sigma in noises for code in TUNING_CODES]
     points = [
         replace(point, seed=TUNING_SEED)
@@ -104,7 +104,7 @@ def alternatives(study: Study) -> None:
         for code, p, sigma in places
         for point in grid([code], [p], [sigma], **{"joint": True, "arithmetic": FIXED} | changes)
     ]
-    rows = iter(study.sweep("joint-tuning", points, share=0.2, rarest=1e-4))
+    rows = iter(study.sweep("joint-tuning", points, share=0.15, rarest=5e-4))
     print_markdown(
         "Failure rates with other settings",
         ["Settings", *(f"{code}, p = {p}, σ = {sigma}" for code, p, sigma in places)],

@@ -4,6 +4,7 @@ Run `make paper`. It prints the tables of docs/error-rates.md, and resumes if it
 """
 
 import itertools
+import math
 
 from study import (
     FIXED,
@@ -20,7 +21,7 @@ from study import (
 )
 
 from softsyn.model import FixedPoint
-from softsyn.sim.lab.curves import curves, select
+from softsyn.sim.lab.curves import Curve, curves, select
 from softsyn.sim.lab.statistics import frame_share, mean_iterations, rate, rate_ratio
 
 BOTH = [None, FIXED]
@@ -151,25 +152,47 @@ def cutoffs_and_rules(study: Study) -> None:
     )
 
 
-def word_lengths(study: Study) -> None:
-    widths = [FixedPoint(bits) for bits in range(4, 9)]
-    variants = [FixedPoint(rounding="truncate"), *(FixedPoint(step=step) for step in (0.5, 1, 1.5))]
-    ps = [0.005, 0.01, 0.02, 0.03, 0.05, 0.07]
-    points = grid(["lp-tanner"], ps, [0.3], arithmetic=[None, *widths, *variants])
-    rows = study.sweep("word-lengths", points, share=0.2, rarest=1e-4)
-    panels = {
-        "lp-tanner, σ = 0.3: widths": curves(select(rows, step=None, rounding=["nearest", None]), "p"),
-        "steps and rounding": curves(select(rows, bits=[6, None]), "p"),
-    }
-    study.figure("word-lengths", "p", panels)
+def number_formats(p: float) -> dict[str, FixedPoint | None]:
+    prior = math.log(3 / (2 * p) - 1)
+    widths = {f"{bits} bits": FixedPoint(bits) for bits in (6, 4, 5, 7, 8)}
+    steps = {f"6 bits, λ = {units} steps": FixedPoint(step=prior / units) for units in (2.5, 3.5, 6.5)}
+    return {"float": None} | widths | steps | {"6 bits, truncating": FixedPoint(rounding="truncate")}
+
+
+def format_curves(
+    study: Study, name: str, code: str, sigma: float, ps: list[float], formats: list[str]
+) -> dict[str, Curve]:
+    """Measure and print the curves of some number formats."""
+    points = [
+        point
+        for label in formats
+        for p in ps
+        for point in grid([code], [p], [sigma], arithmetic=number_formats(p)[label])
+    ]
+    rows = iter(study.sweep(name, points, share=0.2, rarest=1e-4))
+    named = {label: Curve("", label, {p: next(rows) for p in ps}) for label in formats}
     print_markdown(
-        "Failures (and their count) on lp-tanner at σ = 0.3",
+        f"Failure rates (and failures counted) on {code} at σ = {sigma}",
         ["Format", *(f"p = {p}" for p in ps)],
         (
-            [curve.label, *(f"{at.errors / at.shots:.1e} ({at.errors})" for at in curve.points.values())]
-            for curve in curves(rows, "p")
+            [label, *(f"{at.errors / at.shots:.1e} ({at.errors})" for at in curve.points.values())]
+            for label, curve in named.items()
         ),
     )
+    return named
+
+
+def word_lengths(study: Study) -> None:
+    ps = [0.005, 0.01, 0.02, 0.03, 0.05, 0.07]
+    named = format_curves(study, "word-lengths", "lp-tanner", 0.3, ps, list(number_formats(ps[0])))
+    widths = [curve for label, curve in named.items() if "," not in label]
+    variants = [curve for label, curve in named.items() if label.startswith(("float", "6 bits"))]
+    study.figure("word-lengths", "p", {"lp-tanner, σ = 0.3: widths": widths, "steps and rounding": variants})
+
+    # With a perfect syndrome and the longest code, nothing else hides the floor that saturation makes.
+    formats = ["float", "6 bits", "5 bits", "7 bits", "6 bits, λ = 2.5 steps"]
+    named = format_curves(study, "saturation", "lp118-1428", 0, [0.02, 0.03, 0.04, 0.05, 0.07], formats)
+    study.figure("saturation", "p", {"lp118-1428, perfect syndrome": list(named.values())})
 
 
 def default_format(study: Study) -> None:

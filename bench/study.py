@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import itertools
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -112,7 +113,8 @@ def in_words(fit: sinter.Fit | None, spec: str = ".3g") -> str:
         return "too few failures"
     if not fit.best:
         return f"below {fit.high:.1g}"
-    return f"{fit.best:{spec}} ({fit.low:{spec}} to {fit.high:{spec}})"
+    low, high = ("off the grid" if math.isinf(end) else format(end, spec) for end in (fit.low, fit.high))
+    return f"{fit.best:{spec}} ({low} to {high})"
 
 
 def print_markdown(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

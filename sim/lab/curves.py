@@ -35,13 +35,14 @@ _WORDS = {
     "saturation": "saturation {}",
     "cutoff": "Γ = {}",
     "beta": "β = {}",
-    "memory": "memory: {}",
+    "memory": "{}",
     "max_iter": "≤ {} iterations",
     "p": "p = {}",
     "bias": "X:Y:Z = {}",
     "sigma": "σ = {}",
     "matrices": "matrices {}",
 }
+_FLAGS = {"joint": ("separate", "joint"), "memory": ("no memory", "memory")}
 _UNSET = {"bits": "float", "step": "step follows λ", "saturation": "full range"}
 _ON_AXIS = object()
 
@@ -142,8 +143,8 @@ def _label(fields: Fields, names: list[str]) -> str:
 
 
 def _in_words(name: str, value: Any) -> str:
-    if name == "joint":
-        return "joint" if value else "separate"
+    if name in _FLAGS:
+        return _FLAGS[name][value]
     if value is _ON_AXIS:
         return "fixed point" if name == "bits" else ""
     if value is None:

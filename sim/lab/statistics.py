@@ -11,6 +11,7 @@ __all__ = ["crossing", "frame_share", "mean_iterations", "paired_ratio", "rate",
 
 _Z_95 = 1.959964
 _RESAMPLES = 2000
+_FEWEST_TO_COMPARE = 20
 
 
 def rate(hits: int, trials: int) -> sinter.Fit:
@@ -71,7 +72,10 @@ def crossing(
     The search starts where the larger code wins most, and goes up the axis, or down it if `side` is -1.
     The interval comes from drawing the counts again, and is infinite where it leaves the axis.
     """
-    places = sorted(small.keys() & large.keys())[::side]
+    shared = sorted(small.keys() & large.keys())[::side]
+    places = [place for place in shared if small[place].errors + large[place].errors >= _FEWEST_TO_COMPARE]
+    if not places:
+        return None
     shots = np.array([[curve[place].shots for place in places] for curve in (small, large)])
     errors = np.array([[curve[place].errors for place in places] for curve in (small, large)])
 

@@ -25,6 +25,7 @@ __all__ = ["Limits", "Progress", "run_sweep"]
 
 _FIRST_BATCH_SHOTS = 256
 _LARGEST_BATCH_QUBITS = 1 << 26
+_ERRORS_FOR_ESTIMATE = 5
 
 _Batch = futures.Future[sinter.AnonTaskStats]
 
@@ -121,9 +122,13 @@ def run_sweep(
 
 
 def _most_urgent(active: list[_Run]) -> _Run | None:
-    """Prefer batches that are sure to be needed, and first give each point one, to learn its cost."""
+    """Prefer batches that are sure to be needed, and first learn what each point will cost."""
+
+    def rank(run: _Run) -> tuple[int, float]:
+        return len(run.pending), run.row.shots if run.row.errors < _ERRORS_FOR_ESTIMATE else math.inf
+
     wanted = (run for run in active if not run.pending or run.next_shot < run.expected_shots)
-    return min(wanted, key=lambda run: (len(run.pending), run.row.shots > 0), default=None)
+    return min(wanted, key=rank, default=None)
 
 
 def _batch_end(start: int, qubits: int) -> int:

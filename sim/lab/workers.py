@@ -10,6 +10,8 @@ from concurrent import futures
 from multiprocessing.connection import Connection
 from typing import NamedTuple
 
+from ...model.files.source import errors_in
+
 __all__ = ["Workers", "dask_workers", "local_workers"]
 
 _CONNECT_SECONDS = 10
@@ -45,6 +47,9 @@ def dask_workers(address: str) -> Iterator[Workers]:
     except ImportError:
         raise ValueError("--scheduler needs Dask; install softsyn with its extra, '.[dask]'") from None
 
+    # A client that fails on its address hangs, and then prints a traceback.
+    with errors_in("--scheduler"):
+        distributed.comm.get_address_host_port(address)
     with distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False) as client:
         with _reporting_loss(futures.CancelledError, distributed.KilledWorker):
             yield Workers(client.get_executor(pure=False), lambda: max(1, sum(client.nthreads().values())))

@@ -63,6 +63,12 @@ def test_bad_input_gets_one_line_and_no_file(sweep, tmp_path, options, message):
     assert message in run.messages
 
 
+def test_a_scheduler_address_of_an_unknown_kind_is_refused(softsyn):
+    run = softsyn("sweep", "bb-72", "-o", "out.csv", "--scheduler", "tpc://127.0.0.1:8786")
+    assert (run.status, run.messages.count("\n")) == (2, 1)
+    assert "--scheduler" in run.messages
+
+
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_sweep_leaves_no_workers_and_resumes_exactly(sweep, ending):
     command = [sys.executable, "-m", "softsyn.cli", "sweep", "bb-72", "-o", "out.csv", "--workers", "2"]

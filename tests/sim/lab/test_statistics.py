@@ -47,6 +47,11 @@ def test_both_crossings_of_two_curves_are_found():
         assert truth - 0.02 < fit.low < truth < fit.high < truth + 0.02
 
 
+def test_points_with_hardly_any_failures_make_no_crossing():
+    small, large = ({1: counts(0, 10**4), 2: counts(errors, 10**4)} for errors in (500, 50))
+    assert crossing(small, large, -1) is None
+
+
 @pytest.mark.parametrize("errors", [10, 1000])
 def test_curves_that_stay_apart_have_no_crossing(errors):
     assert crossing(*({x: counts(n, 10**4) for x in (1, 2, 3)} for n in (100, errors))) is None
