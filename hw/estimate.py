@@ -11,8 +11,8 @@ from .flow.boards import Board, Resources
 __all__ = ["estimate", "fastest_that_fits", "fits"]
 
 # The share of a device beyond which nextpnr seldom routes one of these cores in reasonable time.
-_USABLE_LUTS = {"ecp5": 0.8, "ice40": 0.92}
-_USABLE_FFS = 0.95
+_USABLE_LUTS = {"ecp5": 0.72, "ice40": 0.92}
+_USABLE_FFS = 0.8
 
 
 @dataclass
@@ -120,8 +120,10 @@ def _columns(tally: _Tally, design: Design) -> None:
         width, operands = formats.posterior(degree).width, sum(map(len, positions))
         tally.logic(floorplan.lift, luts=turning * width, ffs=width + turning * (width + 1))
         tally.adders(operands + turning * lanes, width)
+        if (inlets := sum(map(bool, positions)) + lanes) <= floorplan.lift // 3:
+            tally.logic(inlets, luts=width)
         tally.logic(degree * lanes - operands, luts=formats.message.width / 2)
-        tally.logic(floorplan.presum_stages * (sum(map(bool, positions)) + lanes), ffs=width)
+        tally.logic(floorplan.presum_stages * inlets, ffs=width)
         tally.logic(design.settings.memory * lanes, luts=prior + 1, ffs=4)
         if floorplan.layered:
             tally.adders(lanes + 1, width)

@@ -25,10 +25,12 @@ class Preset:
 
 # Chosen at p = 0.05, where the step makes λ 3.5 units: a coarse prior halts in fewer iterations.
 _QUICK_TO_HALT = Settings(rule="virtual", memory=True, arithmetic=FixedPoint(5, step=1))
+# With 5 bits the rings take 86% of a 25k part's flip-flops, and the placer stalls.
+_NARROW = Settings(rule="virtual", memory=True, arithmetic=FixedPoint(4))
 
 PRESETS = {
     "tanner-fast": Preset("lp-tanner", 4, _QUICK_TO_HALT, "ecpix5-85f", 125),
-    "tanner-small": Preset("lp-tanner", 1, _QUICK_TO_HALT, "ulx3s-25f", 75),
+    "tanner-small": Preset("lp-tanner", 1, _NARROW, "ulx3s-25f", 75),
     "gross-full": Preset("bb-144", "full", Settings(arithmetic=FixedPoint()), "ecpix5-85f", 120),
     "tiny": Preset("bb-72", 1, Settings(schedule="layered", arithmetic=FixedPoint()), "icebreaker", 36),
     "joint-544": Preset(

@@ -81,8 +81,7 @@ class PosteriorRing(wiring.Component):
             terms = [[*here, _Term(so_far)] for so_far, here in zip(sums, terms, strict=True)]
         totals = [self._sum(m, here, f"total_{position}").value for position, here in enumerate(terms)]
         if lanes < lift:
-            clear = local_copy(m, self.first_step_soon, "clear")
-            m.d.sync += [sums[at].eq(Mux(clear, 0, totals[(at + lanes) % lift])) for at in range(lift)]
+            self._turn(m, sums, totals[lanes:] + totals[:lanes])
 
         turned = (lift - 1) // lanes * lanes
         finished = [totals[(variable - turned) % lift] for variable in range(lift)]
@@ -98,6 +97,26 @@ class PosteriorRing(wiring.Component):
             m.d.sync += signs.eq(Cat(total[-1] for total in finished))
         m.d.comb += self.estimate.eq(signs)
         return m
+
+    def _turn(self, m: Module, sums: list[Signal], arriving: list[Value]) -> None:
+        """Move the totals on, in such a way that each variable's sum starts from zero in every pass."""
+        lift, lanes = self._lift, self._lanes
+        inlets = {inlet.position for inlet in self._inlets}
+        if len(inlets) > lift // 3:
+            clear = local_copy(m, self.first_step_soon, "clear")
+            m.d.sync += [sums[at].eq(Mux(clear, 0, arriving[at])) for at in range(lift)]
+            return
+
+        # Thousands of flip-flops with a reset stall the placer on a full part. With few inlets it is cheap to
+        # do without: each inlet ignores what arrives until that has passed another inlet.
+        steps = -(-lift // lanes)
+        early = Signal(steps, reset_less=True)  # bit k: the next step is step k or before it
+        m.d.sync += early.eq(early << 1 | self.first_step_soon.replicate(steps))
+        for at, value in enumerate(arriving):
+            if at in inlets:
+                gap = next((back for back in range(1, steps) if (at + back * lanes) % lift in inlets), steps)
+                value = value & ~early[gap - 1].replicate(len(value)).as_signed()
+            m.d.sync += sums[at].eq(value)
 
     def _presum(self, m: Module, terms: list[_Term], name: str) -> list[_Term]:
         registered = []

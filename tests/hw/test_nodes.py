@@ -149,9 +149,9 @@ def test_coupling_node():
     np.testing.assert_array_equal(twos_complement(seen["prior"], 6), np.clip(offset + extrinsic, low, high))
 
 
-@pytest.mark.parametrize(("lanes", "presum_stages"), [(3, 0), (2, 1), (7, 1)])
-def test_posterior_ring(lanes, presum_stages):
-    lift, shifts, passes, rng = 7, [0, 1, 1, 5], 30, np.random.default_rng(lanes)
+@pytest.mark.parametrize(("lift", "lanes", "presum_stages"), [(7, 3, 0), (7, 2, 1), (7, 7, 1), (17, 2, 0)])
+def test_posterior_ring(lift, lanes, presum_stages):
+    shifts, passes, rng = [0, 1, 1, 5], 30, np.random.default_rng(lanes)
     steps = -(-lift // lanes)
     period = steps + 4
     inlets = [
