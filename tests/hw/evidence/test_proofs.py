@@ -164,6 +164,7 @@ def case(build, *marks, **options):
         *(case(check_node, pytest.mark.long, degree=8, rule=rule) for rule in RULES),
         *(case(check_node, pytest.mark.long, degree=degree) for degree in (6, 7)),
         case(ring),
+        case(ring, lift=9, lanes=2, messages=(4,), priors=(0, 1)),  # few inlets: its sums have no reset
         case(ring, pytest.mark.long, lift=5, lanes=2, messages=(0, 1, 3, 4), priors=(2, 3)),
         case(
             ring, pytest.mark.long, lift=2, lanes=2, messages=(0, 0, 0, 0, 1), priors=(0, 1), presum_stages=1

@@ -74,6 +74,10 @@ def traits(design, noise):
     floorplan, settings, rows = design.floorplan, design.settings, design.graph.protograph.rows
     number_format, lift, lanes = settings.arithmetic, design.lift, design.parallel
     message_bits = max(map(len, rows)) * design.formats.message.width
+    inlets = [
+        len({*priors, *(position for position, operands in enumerate(column) if operands)})
+        for column, priors in zip(floorplan.operands, floorplan.prior_positions, strict=True)
+    ]
     return {
         "a check of weight 0": any(len(row) == 0 for row in rows),
         "a check of weight 1": any(len(row) == 1 for row in rows),
@@ -86,6 +90,7 @@ def traits(design, noise):
         "lanes that divide the lift": 1 < lanes < lift and lift % lanes == 0,
         "lanes that do not": lift % lanes != 0,
         "fully parallel": 1 < lanes == lift,
+        "a ring with few inlets": lanes < lift and min(inlets) <= lift // 3,
         "sums in stages": floorplan.presum_stages > 0,
         "messages in block RAM": suits_block_ram(
             message_bits, floorplan.iteration_cycles - floorplan.message_cycle
