@@ -96,7 +96,7 @@ def whole_range(study: Study) -> None:
 
 
 def alternatives(study: Study) -> None:
-    noises = [(0.05, 0.3), (0.08, 0.3), (0.05, 0.45)]
+    noises = [(0.05, 0.3), (0.08, 0.3)]
     places = [(code, p, sigma) for p, sigma in noises for code in TUNING_CODES]
     points = [
         replace(point, seed=TUNING_SEED)
@@ -104,7 +104,7 @@ def alternatives(study: Study) -> None:
         for code, p, sigma in places
         for point in grid([code], [p], [sigma], **{"joint": True, "arithmetic": FIXED} | changes)
     ]
-    rows = iter(study.sweep("joint-tuning", points, share=0.15, rarest=5e-4))
+    rows = iter(study.sweep("joint-tuning", points, share=0.1, rarest=5e-4))
     print_markdown(
         "Failure rates with other settings",
         ["Settings", *(f"{code}, p = {p}, σ = {sigma}" for code, p, sigma in places)],
