@@ -183,7 +183,7 @@ def format_curves(
 
 
 def word_lengths(study: Study) -> None:
-    ps = [0.005, 0.01, 0.02, 0.03, 0.05, 0.07]
+    ps = [0.003, 0.005, 0.01, 0.02, 0.03, 0.05, 0.07]
     named = format_curves(study, "word-lengths", "lp-tanner", 0.3, ps, list(number_formats(ps[0])))
     widths = [curve for label, curve in named.items() if "," not in label]
     variants = [curve for label, curve in named.items() if label.startswith(("float", "6 bits"))]

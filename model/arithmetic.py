@@ -11,6 +11,11 @@ __all__ = ["BETA_BITS", "Arithmetic", "FixedArithmetic", "FloatArithmetic"]
 
 BETA_BITS = 6
 
+# With a nearly perfect syndrome and few errors, what is left is the error floor of the number format.
+# Six bits then fail less with twice the range. docs/error-rates.md has the measurements.
+_CLEAN_SIGMA = 0.24
+_CLEAN_PRIOR = 3.4
+
 
 class FixedArithmetic:
     """Integer arithmetic in a `FixedPoint` format, with β·x = (beta_factor·x + beta_offset) >> BETA_BITS."""
@@ -28,16 +33,19 @@ class FixedArithmetic:
 
     @property
     def prior_units(self) -> int:
-        """The integer that stands for λ when the step follows λ."""
+        """The largest integer that stands for λ when the step follows λ."""
         span = self.limit + 1
         # Short words need their range first; bits past the sixth go to range and resolution by halves.
         return min(span // 8, math.isqrt(span // 2))
 
-    def choose_step(self, priors: np.ndarray) -> float:
-        """Return the LLR of one unit, for a decoder with these values of λ."""
+    def choose_step(self, priors: np.ndarray, sigma: np.ndarray | None) -> float:
+        """Return the LLR of one unit, for a decoder with these values of λ, and of σ unless it is joint."""
         largest = float(priors.max())
         if self.step is None:
-            return max(float(np.median(priors)) / (self.prior_units + 0.5), largest / (self.limit + 0.5))
+            typical, units = float(np.median(priors)), self.prior_units
+            if self.bits == 6 and sigma is not None and sigma.max() < _CLEAN_SIGMA and typical > _CLEAN_PRIOR:
+                units //= 2
+            return max(typical / (units + 0.5), largest / (self.limit + 0.5))
         if largest / self.step >= self.limit + 1:
             raise ValueError(
                 f"{self.bits} bits at step {self.step:g} reach an LLR of {(self.limit + 1) * self.step:g}, "
@@ -66,7 +74,7 @@ class FloatArithmetic:
         # Messages grow exponentially in a frame that never halts. Sums of this limit stay finite in float32.
         self.limit = self.ceiling = 1e30
 
-    def choose_step(self, priors: np.ndarray) -> float:
+    def choose_step(self, priors: np.ndarray, sigma: np.ndarray | None) -> float:
         return 1.0
 
     def quantize(self, units: Any) -> np.ndarray:

@@ -136,6 +136,14 @@ def test_noise_without_y_leaves_the_sectors_apart():
     np.testing.assert_allclose(plan.priors[[0, -1]], np.log([0.95 / 0.04, 0.95 / 0.01]))
 
 
+@pytest.mark.parametrize(
+    ("rate", "sigma", "bits", "units"), [(0.02, 0, 6, 2), (0.02, 0.3, 6, 4), (0.04, 0, 6, 4), (0.02, 0, 7, 5)]
+)
+def test_six_bits_take_more_range_for_a_clean_readout(rate, sigma, bits, units):
+    plan = Plan.separate(Graph(load_code("bb-72").hz), Settings(arithmetic=FixedPoint(bits)), rate, sigma)
+    assert plan.step == pytest.approx(math.log((1 - rate) / rate) / (units + 0.5))
+
+
 def test_memory_starts_in_the_ninth_iteration():
     code = load_code("bb-144")
     readout = sample_shots(code, 200, p=0.09, sigma=0.3, seed=3).hz_readout
