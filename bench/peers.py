@@ -23,7 +23,7 @@ from softsyn.sim.lab.sweep import Limits, run_sweep
 SIGMA = 0.3
 SHOTS = {
     "lp118-544": {0.04: 8000, 0.05: 12_000, 0.06: 1500, 0.07: 500, 0.08: 300},
-    "lp-tanner": {0.05: 12_000, 0.07: 600, 0.08: 200},
+    "lp-tanner": {0.05: 60_000, 0.07: 600, 0.08: 200},
 }
 SAVE_EVERY = 500
 MIN_SUM = {"max_iter": 100, "bp_method": "minimum_sum", "ms_scaling_factor": 0.75}

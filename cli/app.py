@@ -1,5 +1,6 @@
 """The list of commands, and the turning of errors into one line and an exit status."""
 
+import signal
 import sys
 from collections.abc import Callable
 from importlib import metadata
@@ -48,6 +49,8 @@ app.add_typer(board_app, name="board")
 
 def main() -> None:
     """Run a command. The exit status is 2 for bad input, and 1 for a failed check or tool."""
+    # Leave through the `finally` blocks, which end running tools and remove unfinished files.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         app(prog_name="softsyn")
     except HardwareError as error:

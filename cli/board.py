@@ -15,14 +15,13 @@ from ..hw.flow.boards import BOARDS, find_board
 from ..hw.packing import parameter_values
 from ..hw.presets import find_preset
 from ..model.files.readouts import read_together
-from ..model.files.results import result_writer
 from ..model.files.source import STANDARD_INPUT
 from ..model.plan import Plan
 from .decode import ReadoutOptions, ResultOptions, UnevenNoiseOptions
 from .design_options import DesignOptions
 from .groups import with_groups
 from .options import Json, NoiseOptions, Seed, option
-from .output import print_json, tell
+from .output import tell
 from .progress import progress_bar
 from .verdict import Frames, give_verdict
 
@@ -103,31 +102,12 @@ def decode(
     sectors = ("z", "x") if design.settings.joint else (design.sector,)
     files = inputs.files(paths, [design.code.checks(sector).shape[0] for sector in sectors])
 
-    frames = converged = iterations = cycles = 0
-    file_format = results.file_format
     with (
-        results.open(paths) as stream,
-        result_writer(stream, file_format, design.graph.variables) as write,
+        results.writing(paths, design.graph.variables, means=["iterations", "cycles"]) as write,
         _board_decoder(design, link, noise, files[0].kind) as decode_batch,
     ):
         for values in read_together(files, _BATCH_FRAMES, tell):
-            result = decode_batch(values)
-            write(result)
-            stream.flush()
-            frames += len(values)
-            converged += int(result.converged.sum())
-            iterations += int(result.iterations.sum())
-            cycles += int(result.cycles.sum())
-
-    mean_iterations, mean_cycles = iterations / max(frames, 1), cycles / max(frames, 1)
-    if results.json and results.output:
-        counts = {"frames": frames, "converged": converged}
-        print_json(counts | {"mean_iterations": mean_iterations, "mean_cycles": mean_cycles})
-    else:
-        tell(
-            f"{converged} of {frames} frames converged; "
-            f"{mean_iterations:.2f} iterations and {mean_cycles:.1f} cycles on average"
-        )
+            write(decode_batch(values))
 
 
 @contextlib.contextmanager

@@ -4,6 +4,7 @@ import contextlib
 import shutil
 import sys
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -98,6 +99,29 @@ class ResultOptions:
                 shutil.copyfileobj(spool, sys.stdout.buffer)
                 sys.stdout.buffer.flush()
 
+    @contextlib.contextmanager
+    def writing(self, paths: list[str], columns: int, *, means: list[str]) -> Iterator[Callable[[Any], None]]:
+        """Give a function that writes a batch of results. At the end, report the mean of some fields."""
+        totals: Counter[str] = Counter()
+        file_format = self.file_format
+        with self.open(paths) as stream, result_writer(stream, file_format, columns) as write:
+
+            def write_batch(result: Any) -> None:
+                write(result)
+                stream.flush()
+                totals["frames"] += len(result.iterations)
+                totals.update({name: int(getattr(result, name).sum()) for name in ("converged", *means)})
+
+            yield write_batch
+
+        counts = {name: totals[name] for name in ("frames", "converged")}
+        averages = {name: totals[name] / max(totals["frames"], 1) for name in means}
+        if self.json and self.output:
+            print_json(counts | {f"mean_{name}": value for name, value in averages.items()})
+        else:
+            words = " and ".join(f"{value:.2f} {name}" for name, value in averages.items())
+            tell(f"{counts['converged']} of {counts['frames']} frames converged; {words} on average")
+
 
 @dataclass(frozen=True)
 class UnevenNoiseOptions(NoiseOptions):
@@ -159,22 +183,9 @@ def decode(
     decode_batch = build(loaded, sector, settings, noise, files[0].kind)
     batch = 1 + _BATCH_MESSAGES // sum(matrix.nnz + sum(matrix.shape) for matrix in matrices)
 
-    frames = converged = iterations = 0
-    file_format, columns = results.file_format, loaded.n * len(matrices)
-    with results.open(paths) as stream, result_writer(stream, file_format, columns) as write:
+    with results.writing(paths, loaded.n * len(matrices), means=["iterations"]) as write:
         for values in read_together(files, batch, tell):
-            result = decode_batch(values)
-            write(result)
-            stream.flush()
-            frames += len(values)
-            converged += int(result.converged.sum())
-            iterations += int(result.iterations.sum())
-
-    mean = iterations / max(frames, 1)
-    if results.json and results.output:
-        print_json({"frames": frames, "converged": converged, "mean_iterations": mean})
-    else:
-        tell(f"{converged} of {frames} frames converged; {mean:.2f} iterations on average")
+            write(decode_batch(values))
 
 
 def _sector_decoder(

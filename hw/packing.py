@@ -7,7 +7,7 @@ from ..model.plan import Llrs, Plan
 from .design import Design
 from .formats import JOINT_SECTORS
 
-__all__ = ["beat_bits", "bits_to_int", "parameter_values", "result_bits", "result_from_bits"]
+__all__ = ["beat_bits", "bits_to_int", "parameter_values", "result_bits", "result_from_bits", "whole_bytes"]
 
 
 def parameter_values(design: Design, plan: Plan) -> dict[str, int]:
@@ -65,6 +65,11 @@ def result_from_bits(design: Design, bits: np.ndarray) -> Result:
 
 def bits_to_int(bits: np.ndarray) -> int:
     return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
+
+
+def whole_bytes(bits: int) -> int:
+    """Return the bytes that hold this many bits."""
+    return -(-bits // 8)
 
 
 def _bits_of(words: np.ndarray, width: int) -> np.ndarray:

@@ -14,7 +14,7 @@ from amaranth.back import rtlil
 from amaranth.lib import wiring
 
 from .design import Design
-from .link.protocol import fingerprint
+from .fingerprint import fingerprint
 from .lint import with_pragmas
 from .tools import run_tool
 

@@ -9,8 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..hw.design import Design
-from ..hw.link.protocol import whole_bytes
-from ..hw.packing import parameter_values, result_bits
+from ..hw.packing import parameter_values, result_bits, whole_bytes
 from ..hw.plain import PlainCore
 from ..hw.tools import run_tool
 from ..hw.verilog import module_name, to_verilog

@@ -9,8 +9,9 @@ from amaranth.lib.wiring import In, Out
 
 from ..core import Core
 from ..design import Design
-from ..link.protocol import fingerprint, whole_bytes
+from ..fingerprint import fingerprint
 from ..logic import register
+from ..packing import whole_bytes
 from . import register_map
 from .lite import WORD_BITS, Register, RegisterFile, lite_ports
 from .packets import PacketFitter

@@ -1,7 +1,5 @@
 """What the bridge and the host agree on. Every field travels with its least significant bit first."""
 
-import hashlib
-import json
 from enum import IntEnum
 from typing import Any
 
@@ -22,8 +20,6 @@ __all__ = [
     "VERSION",
     "Kind",
     "describe",
-    "fingerprint",
-    "whole_bytes",
 ]
 
 BAUD = 1_000_000
@@ -46,27 +42,6 @@ REPLY_HEADER = data.StructLayout({"kind": 8, "tag": 32, "version": 8, "fingerpri
 
 CYCLES_BITS = 64
 _LONGEST_NAME = 32
-
-
-def whole_bytes(bits: int) -> int:
-    """Return the bytes that hold this many bits."""
-    return -(-bits // 8)
-
-
-def fingerprint(design: Design) -> int:
-    """Return a digest of all that decides a core's bits and their layout, and of no run-time value."""
-    arithmetic, protograph = design.formats.arithmetic, design.graph.protograph
-    numbers = [
-        [protograph.lift, protograph.columns, design.parallel],
-        [[number for circulant in row for number in circulant] for row in protograph.rows],
-        design.floorplan.layers,
-        design.settings.rule,
-        [arithmetic.bits, arithmetic.limit, arithmetic.ceiling],
-        [arithmetic.beta_factor, arithmetic.beta_offset],
-        [[name, field.width] for name, field in design.formats.parameters],
-        design.graph.memory_pattern().tolist() if design.settings.memory else None,
-    ]
-    return int.from_bytes(hashlib.sha256(json.dumps(numbers).encode()).digest()[:4], "little")
 
 
 def describe(design: Design) -> dict[str, Any]:

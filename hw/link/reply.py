@@ -8,9 +8,11 @@ from amaranth.lib import memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..design import Design
+from ..fingerprint import fingerprint
 from ..logic import local_copy, register
+from ..packing import whole_bytes
 from .framing import PACKET_BIT
-from .protocol import CYCLES_BITS, REPLY_HEADER, VERSION, Kind, describe, fingerprint, whole_bytes
+from .protocol import CYCLES_BITS, REPLY_HEADER, VERSION, Kind, describe
 
 __all__ = ["ReplyWriter"]
 

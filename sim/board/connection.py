@@ -6,9 +6,10 @@ import numpy as np
 
 from ...hw.design import Design
 from ...hw.errors import HardwareError
+from ...hw.fingerprint import fingerprint
 from ...hw.link.bridge import LEAST_DIVISOR
-from ...hw.link.protocol import BAUD, CYCLES_BITS, Kind, fingerprint, whole_bytes
-from ...hw.packing import beat_bits, bits_to_int, parameter_values, result_from_bits
+from ...hw.link.protocol import BAUD, CYCLES_BITS, Kind
+from ...hw.packing import beat_bits, bits_to_int, parameter_values, result_from_bits, whole_bytes
 from ...model import Result
 from ...model.plan import Llrs, Plan
 from .identity import design_as_built

@@ -6,7 +6,8 @@ from typing import Any
 
 from ...hw.design import Design
 from ...hw.errors import HardwareError
-from ...hw.link.protocol import VERSION, Kind, describe, fingerprint
+from ...hw.fingerprint import fingerprint
+from ...hw.link.protocol import VERSION, Kind, describe
 from .line import Reply
 
 __all__ = ["design_as_built"]

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import serial
 
 from ...hw.errors import HardwareError
-from ...hw.link.protocol import BAUD, REPLY_HEADER, REQUEST_HEADER, Kind, whole_bytes
+from ...hw.link.protocol import BAUD, REPLY_HEADER, REQUEST_HEADER, Kind
+from ...hw.packing import whole_bytes
 from ...model.validation import real_number
 from .packets import Unframer, frame, longest_on_the_wire
 

@@ -6,7 +6,7 @@ from string import Template
 from typing import Any
 
 from ...hw.axi import AxiCore
-from ...hw.link.protocol import fingerprint
+from ...hw.fingerprint import fingerprint
 from ...hw.plain import PlainCore
 from .vectors import VECTORS_VERSION
 

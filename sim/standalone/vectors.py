@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from ...hw.design import Design
-from ...hw.link.protocol import fingerprint
+from ...hw.fingerprint import fingerprint
 from ...hw.packing import beat_bits, bits_to_int, parameter_values, result_bits
 from ...model import reference
 from ..stimulus import channel_batch, corner_batches

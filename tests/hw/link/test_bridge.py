@@ -9,8 +9,8 @@ import pytest
 from amaranth.sim import Simulator
 
 from softsyn.hw import Design
+from softsyn.hw.fingerprint import fingerprint
 from softsyn.hw.link import UartBridge
-from softsyn.hw.link.protocol import fingerprint
 from softsyn.hw.packing import beat_bits, bits_to_int, parameter_values, result_bits
 from softsyn.model import Code, reference
 from softsyn.model.codes import Protograph

@@ -3,8 +3,8 @@
 import pytest
 
 from softsyn.hw import Design
+from softsyn.hw.fingerprint import fingerprint
 from softsyn.hw.link import UartBridge
-from softsyn.hw.link.protocol import fingerprint
 from softsyn.model import FixedPoint, load_code
 
 CODE = load_code("lp04-175")

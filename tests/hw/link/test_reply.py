@@ -6,7 +6,7 @@ import numpy as np
 from amaranth.sim import Simulator
 
 from softsyn.hw import Design
-from softsyn.hw.link.protocol import fingerprint
+from softsyn.hw.fingerprint import fingerprint
 from softsyn.hw.link.reply import ReplyWriter
 from softsyn.hw.packing import bits_to_int
 from softsyn.model import load_code

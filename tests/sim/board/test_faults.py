@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from softsyn.hw import Design, HardwareError
-from softsyn.hw.link.protocol import describe, fingerprint
+from softsyn.hw.fingerprint import fingerprint
+from softsyn.hw.link.protocol import describe
 from softsyn.model import Decoder, FixedPoint
 from softsyn.sim.board import BoardDecoder, simulated_board
 from softsyn.sim.board.check import BoardCheck
