@@ -92,10 +92,8 @@ def decode(
     noise: UnevenNoiseOptions,
 ) -> None:
     """Decode a file of readouts on a board. Give the options that its bitstream was built with."""
-    paths, preset = readout or [], hardware.chosen_preset
-    if preset and hardware.code and hardware.code != preset.code:  # a preset stands in for CODE
-        paths, hardware = [hardware.code, *paths], replace(hardware, code=None)
-    design = hardware.build()
+    code, paths = hardware.named.code_and_files(hardware.code, readout)
+    design = replace(hardware, code=code).build()
     if not paths and sys.stdin.isatty():
         raise ValueError("no readouts; name a file, or pipe them in")
     paths = paths or [STANDARD_INPUT]

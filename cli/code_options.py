@@ -12,7 +12,7 @@ from .output import tell
 
 __all__ = ["CodeName", "CodeOptions"]
 
-CodeName = Annotated[str, typer.Argument(metavar="CODE", help="A built-in code, or a file.")]
+CodeName = Annotated[str | None, typer.Argument(metavar="[CODE]", help="A built-in code, or a file.")]
 
 
 @dataclass(frozen=True)

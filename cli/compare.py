@@ -5,15 +5,17 @@ from typing import Annotated, Any
 from .code_options import CodeName, CodeOptions
 from .options import DecoderOptions, Json, NoiseOptions, Seed, option
 from .output import print_facts, print_json, print_table
+from .preset_option import PresetOption
 from .progress import progress_bar
 
 __all__ = ["compare", "with_interval"]
 
 
 def compare(
-    code: CodeName,
+    code: CodeName = None,
     *,
     source: CodeOptions,
+    named: PresetOption,
     noise: NoiseOptions,
     decoder: DecoderOptions,
     shots: Annotated[int, option("How many shots to decode.", min=1)] = 100_000,
@@ -25,7 +27,8 @@ def compare(
     from ..sim.lab.point import Point
     from ..sim.lab.statistics import summarize
 
-    point = Point(source.load(code), noise.pauli, noise.sigma, decoder.settings(), seed)
+    settings = decoder.settings(base=named.settings)
+    point = Point(source.load(named.code(code)), noise.pauli, noise.sigma, settings, seed)
     point.plans()  # refuse bad input before the bar is drawn
     with progress_bar() as show:
         comparison = compare_with_float(point, shots, lambda done: show(done / shots, f"{done:,} shots"))

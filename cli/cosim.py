@@ -36,7 +36,7 @@ def cosim(
         p=noise.pauli,
         sigma=noise.sigma,
         seed=seed,
-        verilog=verilog.read_text() if verilog else None,
+        verilog=verilog.read_text(errors="replace") if verilog else None,
         replay=None if replay is None else (replay, waveform),
         progress=tell,
     )

@@ -26,6 +26,7 @@ from ..model.suggest import unknown_name
 from .code_options import CodeName, CodeOptions
 from .options import DecoderOptions, Float, NoiseOptions, Sector, option
 from .output import print_json, tell
+from .preset_option import PresetOption
 
 __all__ = ["decode"]
 
@@ -154,7 +155,7 @@ class UnevenNoiseOptions(NoiseOptions):
 
 
 def decode(
-    code: CodeName,
+    code: CodeName = None,
     readout: Annotated[
         list[str] | None,
         typer.Argument(
@@ -165,6 +166,7 @@ def decode(
     ] = None,
     *,
     source: CodeOptions,
+    named: PresetOption,
     sector: Sector = None,
     inputs: ReadoutOptions,
     results: ResultOptions,
@@ -173,10 +175,11 @@ def decode(
     floating: Float = False,
 ) -> None:
     """Decode a file of readouts, in the hardware's fixed point unless --float is given."""
+    code, readout = named.code_and_files(code, readout)
     if not readout and sys.stdin.isatty():
         raise ValueError("no readouts; name a file, or pipe them in")
     paths = readout or [STANDARD_INPUT]
-    loaded, settings = source.load(code), decoder.settings(floating=floating)
+    loaded, settings = source.load(code), decoder.settings(floating=floating, base=named.settings)
     matrices = [loaded.checks(each) for each in (("z", "x") if settings.joint else (sector,))]
     files = inputs.files(paths, [matrix.shape[0] for matrix in matrices])
     build = _joint_decoder if settings.joint else _sector_decoder

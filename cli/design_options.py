@@ -3,15 +3,13 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-import typer
-
 from ..hw.design import Design
 from ..hw.estimate import estimate, fastest_that_fits
 from ..hw.flow.boards import BOARDS, Board, find_board
-from ..hw.presets import PRESETS, Preset, find_preset
-from .code_options import CodeOptions
+from .code_options import CodeName, CodeOptions
 from .options import DecoderOptions, Sector, option
 from .output import tell
+from .preset_option import PresetOption
 
 __all__ = ["DesignOptions"]
 
@@ -24,12 +22,10 @@ def _hardware(help: str) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class DesignOptions:
-    code: Annotated[str | None, typer.Argument(metavar="[CODE]", help="A built-in code, or a file.")] = None
+    code: CodeName = None
     source: CodeOptions
     sector: Sector = None
-    preset: Annotated[
-        str | None, _hardware(f"A whole design, which other options amend: {', '.join(PRESETS)}.")
-    ] = None
+    named: PresetOption
     parallel: Annotated[
         str | None,
         _hardware("Rows of a circulant a cycle: a number (default: 1), full, or auto to fill the board."),
@@ -38,21 +34,13 @@ class DesignOptions:
     decoder: DecoderOptions
 
     @property
-    def chosen_preset(self) -> Preset | None:
-        return None if self.preset is None else find_preset(self.preset)
-
-    @property
     def chosen_board(self) -> Board:
-        preset = self.chosen_preset
+        preset = self.named.chosen
         return find_board(self.board or (preset.board if preset else _DEFAULT_BOARD))
 
     def build(self) -> Design:
-        preset, board = self.chosen_preset, self.chosen_board
-        if preset and self.code not in (None, preset.code):
-            raise ValueError(f"the preset {self.preset} is for {preset.code}; leave out CODE, or --preset")
-        if (code := preset.code if preset else self.code) is None:
-            raise ValueError("name a CODE or a --preset; `softsyn codes` lists the built-in codes")
-        settings = self.decoder.settings(base=preset.settings if preset else None)
+        preset, board = self.named.chosen, self.chosen_board
+        code, settings = self.named.code(self.code), self.decoder.settings(base=self.named.settings)
         design = Design(self.source.load(code), sector=self.sector, **vars(settings))
 
         parallel = self.parallel or str(preset.parallel if preset else 1)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from ..sim.standalone import StandaloneCore
 from .design_options import DesignOptions
-from .options import Json, NoiseOptions, option
+from .options import Json, NoiseOptions, check_folder, option
 from .output import print_facts, print_json
 
 __all__ = ["generate"]
@@ -26,6 +26,7 @@ def generate(
 ) -> None:
     """Write stand-alone Verilog, a JSON manifest of its ports, formats and timing, and a test bench."""
     design = hardware.build()
+    check_folder(output)
     core = StandaloneCore(design, interface=interface, name=name, p=noise.pauli, sigma=noise.sigma)
     cost = hardware.announce(design)
     facts = {"module": core.name} | {kind: str(path) for kind, path in core.write(output).items()}

@@ -52,17 +52,21 @@ class DecoderGrid:
         option("Floating point: alone, or beside the formats that are named.", "--float", panel="Decoder"),
     ] = False
 
-    def settings(self) -> list[Settings]:
+    def settings(self, base: Settings | None) -> list[Settings]:
         lists = {name: values for name, values in vars(self).items() if name not in _FLAGS}
         number_format = {name: lists.pop(name) for name in vars(FixedPoint())}
         grid = []
         for decoder in _combinations(**lists):
             if self.floating:
-                grid.append(DecoderOptions(self.joint, memory=self.memory, **decoder).settings(floating=True))
+                grid.append(
+                    DecoderOptions(self.joint, memory=self.memory, **decoder).settings(
+                        floating=True, base=base
+                    )
+                )
             if not self.floating or any(number_format.values()):
                 formats = _combinations(**number_format)
                 grid += [
-                    DecoderOptions(self.joint, memory=self.memory, **decoder, **chosen).settings()
+                    DecoderOptions(self.joint, memory=self.memory, **decoder, **chosen).settings(base=base)
                     for chosen in formats
                 ]
         return grid

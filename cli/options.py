@@ -1,6 +1,7 @@
 """The options that describe a decoder and its noise."""
 
 from dataclasses import asdict, dataclass, replace
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -18,6 +19,7 @@ __all__ = [
     "NoiseOptions",
     "Sector",
     "Seed",
+    "check_folder",
     "option",
     "pauli_noise",
 ]
@@ -42,12 +44,21 @@ Memory = Annotated[
 Bias = Annotated[str | None, option("Share p among the Paulis as X:Y:Z, such as 1:1:10.", panel="Noise")]
 
 
+def check_folder(output: Path) -> None:
+    """Refuse, before any long work, an output folder that a file is in the way of."""
+    existing = next(path for path in (output.absolute(), *output.absolute().parents) if path.exists())
+    if not existing.is_dir():
+        raise ValueError(f"{existing} is a file, and --output names a folder; choose another")
+
+
 def pauli_noise(p: float, bias: str | None) -> PauliNoise:
     depolarizing = PauliNoise.of(p)
     if bias is None:
         return depolarizing
     try:
         x, y, z = map(float, bias.split(":"))
+        if min(x, y, z) < 0:
+            raise ValueError
         shares = [p * weight / (x + y + z) for weight in (x, y, z)]
     except (ValueError, ZeroDivisionError):
         raise ValueError(f"--bias takes three weights X:Y:Z, such as 1:1:10, not {bias!r}") from None

@@ -13,6 +13,7 @@ from .compare import with_interval
 from .grid import DecoderGrid, NoiseGrid
 from .options import Json, Seed, option
 from .output import print_json, print_table, tell
+from .preset_option import PresetOption
 from .progress import progress_bar
 
 if TYPE_CHECKING:
@@ -25,10 +26,13 @@ _INTERRUPTED = 130
 
 
 def sweep(
-    codes: Annotated[list[str], typer.Argument(metavar="CODE...", help="Built-in codes, or files.")],
+    codes: Annotated[
+        list[str] | None, typer.Argument(metavar="[CODE...]", help="Built-in codes, or files.")
+    ] = None,
     *,
     output: Annotated[Path, option("The CSV file to write, or to go on with.", "--output", "-o")],
     source: CodeOptions,
+    named: PresetOption,
     noise: NoiseGrid,
     decoder: DecoderGrid,
     max_errors: Annotated[int | None, option("End a point at this many failures.", min=1)] = None,
@@ -52,9 +56,10 @@ def sweep(
 
     if scheduler and workers:
         raise ValueError("--workers counts local processes, and --scheduler uses none; leave one out")
+    codes = [named.code(code) for code in codes] if codes else [named.code(None)]
     if source.hz and len(codes) > 1:
         raise ValueError("--hz belongs to one CODE; sweep the codes one by one into the same file")
-    grid = itertools.product(map(source.load, codes), decoder.settings(), noise.noises())
+    grid = itertools.product(map(source.load, codes), decoder.settings(named.settings), noise.noises())
     points = [Point(code, at.pauli, at.sigma, settings, seed) for code, settings, at in grid]
     chosen = max_errors or math.inf, max_shots or math.inf
     limits = Limits(*chosen if max_errors or max_shots else _DEFAULT_LIMITS)

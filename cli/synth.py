@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from .design_options import DesignOptions
-from .options import Json, option
+from .options import Json, check_folder, option
 from .output import print_facts, print_json, tell
 
 __all__ = ["synth"]
@@ -22,11 +22,12 @@ def synth(
     """Build a bitstream and its report. Exits with 1 if the design does not fit or misses timing."""
     from ..hw.flow.synthesize import board_pll, synthesize
 
-    design, board, preset = hardware.build(), hardware.chosen_board, hardware.chosen_preset
+    design, board, preset = hardware.build(), hardware.chosen_board, hardware.named.chosen
     if preset and preset.board == board.name:
         clock = preset.clock_mhz if clock is None else clock
         seed = preset.seed if seed is None else seed
     clock = float(board_pll(board, clock).mhz)
+    check_folder(output)
     hardware.announce(design)
     report = synthesize(
         design,

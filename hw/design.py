@@ -43,7 +43,7 @@ class Design:
         if joint and sector is not None:
             raise ValueError("a joint decoder takes both sectors; leave out --sector, or --joint")
         self.code = code
-        self.sector = None if joint else sector or ("z" if code.hz is None else "x")
+        self.sector = None if joint else (("z" if code.hz is None else "x") if sector is None else sector)
         self.settings = Settings.create(joint=joint, arithmetic=arithmetic or FixedPoint(), **decoder)
         self.graph = Graph.of(code, joint=joint, sector=self.sector)
         self.formats = Formats(self.settings)

@@ -33,7 +33,8 @@ def describe(design: Design) -> dict[str, Any]:
             "edges": design.graph.matrix.nnz,
             "layers": [list(layer) for layer in floorplan.layers],
         },
-        "decoder": asdict(settings) | {"cutoff": settings.cutoff if math.isfinite(settings.cutoff) else None},
+        "decoder": asdict(settings)
+        | {"cutoff": settings.cutoff if math.isfinite(settings.cutoff) else "inf"},
         "timing": {
             "latency_formula": f"{floorplan.iteration_cycles} * iterations + {fixed_cycles}",
             "cycles_per_iteration": floorplan.iteration_cycles,

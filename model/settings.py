@@ -8,7 +8,7 @@ from .fixed_point import FixedPoint
 from .graph import SCHEDULES
 from .rules import RULES
 from .suggest import unknown_name
-from .validation import real_number, whole_number
+from .validation import real_number, truth_value, whole_number
 
 __all__ = ["Settings"]
 
@@ -34,9 +34,9 @@ class Settings:
                 raise unknown_name(kind, name, known)
         if not isinstance(self.arithmetic, FixedPoint | None):
             raise ValueError(f"arithmetic must be a FixedPoint, or None for float, not {self.arithmetic!r}")
-        if not isinstance(self.memory, bool):
-            raise ValueError(f"memory must be True or False, not {self.memory!r}")
         checked = {
+            "joint": truth_value("joint", self.joint),
+            "memory": truth_value("memory", self.memory),
             "beta": real_number("beta", self.beta, "above 0 and at most 1", lambda beta: 0 < beta <= 1),
             "cutoff": real_number("cutoff", self.cutoff, "at least 0", lambda cutoff: cutoff >= 0),
             "max_iter": whole_number("the iteration limit max_iter", self.max_iter, 1, 2**31 - 1),

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-__all__ = ["real_array", "real_number", "real_vector", "whole_number"]
+__all__ = ["real_array", "real_number", "real_vector", "truth_value", "whole_number"]
 
 
 def whole_number(name: str, value: Any, lowest: int, highest: int) -> int:
@@ -21,6 +21,12 @@ def real_number(name: str, value: Any, allowed: str, holds: Callable[[Any], Any]
     if not (_is_real(value) and holds(value)):
         raise ValueError(f"{name} must be {allowed}, not {value!r}")
     return float(value)
+
+
+def truth_value(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
 
 
 def real_array(name: str, value: Any) -> np.ndarray:

@@ -2,7 +2,7 @@
 """Co-simulation: the generated Verilog against the fixed-point model, field by field."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -96,10 +96,8 @@ def cosimulate(
     progress("Generating Verilog, and compiling it with Verilator")
     core = PlainCore(design)
     verilog = to_verilog(core, module_name(design)) if verilog is None else verilog
-    top = re.search(r"^module (\w+)\s*\(", verilog, re.MULTILINE)
-    if top is None:
-        raise ValueError("the Verilog holds no top module; give a file that `softsyn generate` wrote")
-    simulator = Simulator(verilog, top[1], core.signature.members, waves=replay is not None)
+    ports = core.signature.members
+    simulator = Simulator(verilog, _top_module(verilog, ports), ports, waves=replay is not None)
 
     def chunks() -> Iterator[list[tuple[int, _Case]]]:
         for start in range(0, frames, _CHUNK):
@@ -128,6 +126,18 @@ def cosimulate(
                 stressed += 1
     iterations, latencies = np.array(timed, np.int64).reshape(-1, 2).T
     return CosimReport(iterations, latencies, stressed, mismatches)
+
+
+def _top_module(verilog: str, ports: Iterable[str]) -> str:
+    top = re.search(r"^module (\w+)\s*\(([^)]*)\)", verilog, re.MULTILINE)
+    if top is None:
+        raise ValueError("the Verilog holds no top module; give a file that `softsyn generate` wrote")
+    if missing := set(ports) - set(re.findall(r"\w+", top[2])):
+        raise ValueError(
+            f"the module {top[1]} has no port {min(missing)}; generate it with the same options as here, "
+            "and with the plain interface"
+        )
+    return top[1]
 
 
 def _cases(design: Design, batch: Batch) -> list[_Case]:

@@ -14,7 +14,7 @@ from .yosys import NETLIST
 __all__ = ["ROUTED", "SHRINK", "Routed", "place_and_route"]
 
 ROUTED = "routed.txt"
-SHRINK = "lower --parallel or --bits, try --schedule layered, or take a larger --board"
+SHRINK = "it shrinks with a lower --parallel or --bits, or with --schedule layered; or try another --board"
 _LOG = "nextpnr.log"
 
 
@@ -37,7 +37,7 @@ def place_and_route(
     try:
         run_tool(command, folder=folder, log=folder / _LOG, time_limit=time_limit)
     except ToolTimeoutError as error:
-        raise HardwareError(f"{error}; try another --seed or a longer --time-limit, or {SHRINK}") from None
+        raise HardwareError(f"{error}; try another --seed or a longer --time-limit; {SHRINK}") from None
     except HardwareError:
         if reason := _lack_of_room((folder / _LOG).read_text(errors="replace")):
             raise HardwareError(f"the design does not fit {board.name}: {reason}; {SHRINK}") from None

@@ -67,6 +67,34 @@ def test_a_real_bitstream(softsyn, code_file, board, mark):
     assert report["ffs"] == pytest.approx(report["estimate"]["ffs"], rel=0.25)
 
 
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("generate bb-72 -o other.v", "other.v is a file"),
+        ("synth bb-72 -o other.v/inside", "other.v is a file"),
+        ("cosim bb-72 --verilog other.v", "has no port"),
+    ],
+)
+def test_a_file_that_is_not_what_was_asked_for_is_named(softsyn, arguments, message):
+    Path("other.v").write_bytes(b"// \xff\nmodule other(clk, rst);\nendmodule\n")
+    run = softsyn(*arguments.split())
+    assert run.status == 2 and message in run.messages
+
+
+def test_a_preset_gives_the_model_its_code_and_its_decoder(softsyn):
+    spelled_out = "lp-tanner", "--rule", "virtual", "--memory", "--bits", 4
+    Path("frame.txt").write_text(" ".join(["-0.9", *["0.8"] * 464]))
+    for command, *rest in (
+        ("compare", "--shots", 200),
+        ("sweep", "--max-shots", 200, "--workers", 1, "-o", "a.csv"),
+    ):
+        assert succeed(softsyn, command, "--preset", "tanner-small", *rest) == succeed(
+            softsyn, command, *spelled_out, *rest
+        )
+    by_preset = softsyn("decode", "--preset", "tanner-small", "frame.txt")
+    assert by_preset.status == 0 and by_preset == softsyn("decode", *spelled_out, "frame.txt")
+
+
 def test_missed_timing_says_what_to_change_and_leaves_no_bitstream(softsyn, code_file):
     run = softsyn("synth", code_file, "--bits", 4, "--board", "icebreaker", "--clock", 200, "-o", "out")
     assert run.status == 1 and re.search(r"misses timing.*--clock \d+", run.messages)
@@ -96,6 +124,7 @@ def test_a_design_that_cannot_fit_is_refused_before_any_tool_runs(softsyn, paral
         ("cosim bb-72 --sigma -1", "sigma must be"),
         ("cosim bb-72 --verilog absent.v", "absent.v"),
         ("synth bb-72 --board ecpix-85f", "did you mean 'ecpix5-85f'"),
+        ("generate bb-72 --bias -1:-1:-1", "three weights"),
         ("synth bb-72 --clock 5", "from 20 to 275"),
     ],
 )
