@@ -12,7 +12,7 @@ from pathlib import Path
 
 from study import print_markdown
 
-SHOTS = 2_400_000
+SHOTS = 6_000_000
 
 
 def sweep(workers: int, shots: int) -> tuple[float, float]:
