@@ -13,6 +13,7 @@ __all__ = ["estimate", "fastest_that_fits", "fits"]
 # The share of a device beyond which nextpnr seldom routes one of these cores in reasonable time.
 _USABLE_LUTS = {"ecp5": 0.72, "ice40": 0.92}
 _USABLE_FFS = 0.8
+_BITS_WORTH_A_BLOCK_RAM = 64  # Yosys builds a smaller memory from flip-flops
 
 
 @dataclass
@@ -39,9 +40,13 @@ class _Tally:
                 luts=6 * math.ceil(width / 4) * math.ceil((depth - 1) / LUT_RAM_DEPTH) + 4,
                 ffs=width + 8,
             )
+            return
+        blocks = math.ceil(width / (36 if self.has_lut_ram else 16)) * math.ceil(depth / 256)
+        if width * depth <= _BITS_WORTH_A_BLOCK_RAM * blocks:
+            self.logic(count, luts=0.7 * width * depth, ffs=width * (depth + 1))
         else:
             self.logic(count, luts=8, ffs=width + 10)
-            self.brams += count * math.ceil(width / (36 if self.has_lut_ram else 16)) * math.ceil(depth / 256)
+            self.brams += count * blocks
 
     def delay(self, count: float, width: int, cycles: int) -> None:
         if cycles <= LONGEST_IN_FLIP_FLOPS:
