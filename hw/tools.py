@@ -35,9 +35,10 @@ def run_tool(
     log: Path,
     env: Mapping[str, str] | None = None,
     time_limit: float | None = None,
+    name: str | None = None,
 ) -> None:
-    """Run a program in `folder`, with all of its output in `log`. No shell sees the arguments."""
-    name = Path(command[0]).name
+    """Run a program in `folder`, with all of its output in `log`. Errors call it `name`."""
+    name = name or Path(command[0]).name
     with log.open("w") as output:
         process = subprocess.Popen(
             [find_tool(str(command[0])), *command[1:]],

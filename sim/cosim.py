@@ -175,6 +175,9 @@ def _stress_cases(design: Design, p: Any, sigma: float, seed: int) -> list[_Case
         transfer = replace(case.transfer, pauses=pauses.tolist(), result_stall=stall)
         if index % 3:
             return replace(case, kind=f"{case.kind}, with stalls", transfer=transfer)
+        if index == 0:  # a reset in a pause, which chance seldom gives
+            transfer = replace(transfer, pauses=[0] + [5] * (design.beats - 1), reset_after=3)
+            return replace(case, kind=f"{case.kind}, after a reset in a pause", transfer=transfer)
         # The reset falls in the input, in an iteration, or on the waiting result.
         reach = (
             design.beats,

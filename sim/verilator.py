@@ -25,9 +25,10 @@ _MAKE_VARIABLES = [
 
 def run_verilator(arguments: Sequence[str], *, folder: Path, log: Path) -> None:
     """Run Verilator itself in `folder`, which gains a link to its installation."""
-    run_tool(
-        [_install_link(folder) / "bin" / "verilator", *arguments], folder=folder, log=log, env=_env(folder)
-    )
+    # Its Perl wrapper breaks on a space in its own path. All that we need of it is the deep stack.
+    deep_stack = ["sh", "-c", 'ulimit -s unlimited 2>/dev/null; exec "$@"', "verilator"]
+    program = _install_link(folder) / "bin" / "verilator_bin"
+    run_tool([*deep_stack, program, *arguments], folder=folder, log=log, env=_env(folder), name="verilator")
 
 
 def build_program(
@@ -48,7 +49,7 @@ def build_program(
     if program.exists():
         return program
 
-    for tool in ("make", "perl", "c++"):
+    for tool in ("make", "c++"):
         find_tool(tool)
     with tempfile.TemporaryDirectory(prefix="softsyn-") as temporary:
         folder = Path(temporary)

@@ -1,6 +1,7 @@
 """The bench for a whole core, at the ports of its Verilog module."""
 
 import random
+from dataclasses import replace
 from typing import Any
 
 import cocotb
@@ -97,6 +98,7 @@ class Bench:
             await self.wait(cut)
             doomed.cancel()
             await self.reset()
+            transfers = [replace(transfers[0], pauses=[]), *transfers[1:]]
 
         resets = (
             index for index, transfer in enumerate(transfers) if index and transfer.reset_after is not None

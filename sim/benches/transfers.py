@@ -16,7 +16,7 @@ class Transfer:
     result_stall: int = 0
     """Cycles for which the result is refused."""
     reset_after: int | None = None
-    """If set, the frame is first sent and cut off by a reset after this many cycles."""
+    """If set, a reset cuts the frame off after this many cycles, and it is sent again with no pause."""
 
 
 @dataclass(frozen=True)
