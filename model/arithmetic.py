@@ -15,6 +15,7 @@ BETA_BITS = 6
 # Six bits then fail less with twice the range. docs/error-rates.md has the measurements.
 _CLEAN_SIGMA = 0.24
 _CLEAN_PRIOR = 3.4
+_CLEAN_JOINT_PRIOR = 4.7
 
 
 class FixedArithmetic:
@@ -38,12 +39,13 @@ class FixedArithmetic:
         # Short words need their range first; bits past the sixth go to range and resolution by halves.
         return min(span // 8, math.isqrt(span // 2))
 
-    def choose_step(self, priors: np.ndarray, sigma: np.ndarray | None) -> float:
-        """Return the LLR of one unit, for a decoder with these values of λ, and of σ unless it is joint."""
+    def choose_step(self, priors: np.ndarray, sigma: np.ndarray, *, joint: bool) -> float:
+        """Return the LLR of one unit, for a decoder with these values of λ and σ."""
         largest = float(priors.max())
         if self.step is None:
             typical, units = float(np.median(priors)), self.prior_units
-            if self.bits == 6 and sigma is not None and sigma.max() < _CLEAN_SIGMA and typical > _CLEAN_PRIOR:
+            few_errors = typical > (_CLEAN_JOINT_PRIOR if joint else _CLEAN_PRIOR)
+            if self.bits == 6 and few_errors and sigma.max() < _CLEAN_SIGMA:
                 units //= 2
             return max(typical / (units + 0.5), largest / (self.limit + 0.5))
         if largest / self.step >= self.limit + 1:
@@ -74,7 +76,7 @@ class FloatArithmetic:
         # Messages grow exponentially in a frame that never halts. Sums of this limit stay finite in float32.
         self.limit = self.ceiling = 1e30
 
-    def choose_step(self, priors: np.ndarray, sigma: np.ndarray | None) -> float:
+    def choose_step(self, priors: np.ndarray, sigma: np.ndarray, *, joint: bool) -> float:
         return 1.0
 
     def quantize(self, units: Any) -> np.ndarray:

@@ -49,7 +49,7 @@ class Plan:
         self.rule = RULES[settings.rule]
         self.arithmetic = settings.operations()
         self.sigma = check_sigma(sigma, graph.checks)
-        self.step = self.arithmetic.choose_step(priors[np.isfinite(priors)], None if coupling else self.sigma)
+        self.step = self.arithmetic.choose_step(priors[np.isfinite(priors)], self.sigma, joint=settings.joint)
         self.priors = self._quantize(priors)
         self.coupling = coupling and Coupling(*map(self._quantize, coupling))
         self.cutoff = self._quantize(settings.cutoff).item()

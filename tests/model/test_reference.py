@@ -144,6 +144,13 @@ def test_six_bits_take_more_range_for_a_clean_readout(rate, sigma, bits, units):
     assert plan.step == pytest.approx(math.log((1 - rate) / rate) / (units + 0.5))
 
 
+@pytest.mark.parametrize(("p", "sigma", "units"), [(0.01, 0, 2), (0.01, 0.3, 4), (0.03, 0, 4)])
+def test_a_joint_decoder_takes_more_range_only_at_lower_p(p, sigma, units):
+    settings = Settings.create(joint=True, arithmetic=FixedPoint())
+    plan = Plan.joint(Graph.of(load_code("bb-72"), joint=True), settings, PauliNoise.of(p), sigma)
+    assert (plan.priors == units).all()
+
+
 def test_memory_starts_in_the_ninth_iteration():
     code = load_code("bb-144")
     readout = sample_shots(code, 200, p=0.09, sigma=0.3, seed=3).hz_readout
