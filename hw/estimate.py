@@ -7,6 +7,7 @@ from .delay import LONGEST_IN_FLIP_FLOPS, LUT_RAM_DEPTH, suits_block_ram
 from .design import Design
 from .errors import HardwareError
 from .flow.boards import Board, Resources
+from .ring import starts_without_reset
 
 __all__ = ["estimate", "fastest_that_fits", "fits"]
 
@@ -125,7 +126,8 @@ def _columns(tally: _Tally, design: Design) -> None:
         width, operands = formats.posterior(degree).width, sum(map(len, positions))
         tally.logic(floorplan.lift, luts=turning * width, ffs=width + turning * (width + 1))
         tally.adders(operands + turning * lanes, width)
-        if (inlets := sum(map(bool, positions)) + lanes) <= floorplan.lift // 3:
+        inlets = sum(map(bool, positions)) + lanes
+        if starts_without_reset(inlets, floorplan.lift):
             tally.logic(inlets, luts=width)
         tally.logic(degree * lanes - operands, luts=formats.message.width / 2)
         tally.logic(floorplan.presum_stages * inlets, ffs=width)

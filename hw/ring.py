@@ -10,7 +10,12 @@ from amaranth.lib.wiring import In, Out
 from .floorplan import OPERANDS_A_STAGE
 from .logic import add, local_copy, register
 
-__all__ = ["Inlet", "PosteriorRing"]
+__all__ = ["Inlet", "PosteriorRing", "starts_without_reset"]
+
+
+def starts_without_reset(inlets: int, lift: int) -> bool:
+    """Return whether so few positions of a ring have inlets that they mask old sums themselves."""
+    return inlets <= lift // 3
 
 
 class Inlet(NamedTuple):
@@ -102,7 +107,7 @@ class PosteriorRing(wiring.Component):
         """Move the totals on, in such a way that each variable's sum starts from zero in every pass."""
         lift, lanes = self._lift, self._lanes
         inlets = {inlet.position for inlet in self._inlets}
-        if len(inlets) > lift // 3:
+        if not starts_without_reset(len(inlets), lift):
             clear = local_copy(m, self.first_step_soon, "clear")
             m.d.sync += [sums[at].eq(Mux(clear, 0, arriving[at])) for at in range(lift)]
             return

@@ -10,7 +10,16 @@ from scipy import sparse
 from .codes import Code
 from .validation import real_number, real_vector
 
-__all__ = ["PauliNoise", "Shots", "check_sigma", "failed", "measure", "sample_shots", "syndrome_of"]
+__all__ = [
+    "PauliNoise",
+    "Shots",
+    "check_sigma",
+    "failed",
+    "measure",
+    "sample_shots",
+    "syndrome_of",
+    "witnesses",
+]
 
 
 @dataclass(frozen=True)
@@ -92,8 +101,12 @@ def sample_shots(code: Code, shots: int, *, p: Any, sigma: float, seed: Any = No
     return Shots(x_error, z_error, hx_readout, measure(code.checks("x"), x_error, sigma, rng))
 
 
+def witnesses(code: Code, sector: str) -> sparse.csr_matrix:
+    """Return a sector's checks and logical operators. Only a stabilizer escapes them all."""
+    return sparse.vstack([code.checks(sector), sparse.csr_matrix(code.logicals(sector))], format="csr")
+
+
 def failed(code: Code, sector: str, error: np.ndarray, estimate: np.ndarray) -> np.ndarray:
     """Return, for each frame, whether error + estimate is anything but a stabilizer."""
     residual = np.atleast_2d(np.not_equal(error, estimate))
-    witnesses = sparse.vstack([code.checks(sector), sparse.csr_matrix(code.logicals(sector))], format="csr")
-    return np.asarray(syndrome_of(witnesses, residual).any(axis=1))
+    return np.asarray(syndrome_of(witnesses(code, sector), residual).any(axis=1))

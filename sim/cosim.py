@@ -13,13 +13,13 @@ from ..hw.design import Design
 from ..hw.packing import bits_to_int, parameter_values
 from ..hw.plain import PlainCore
 from ..hw.verilog import module_name, to_verilog
-from ..model import reference
+from ..model import Result, reference
 from ..model.validation import whole_number
 from .benches.transfers import Observation, Transfer
 from .cocotb_runner import Simulator
 from .stimulus import Batch, channel_batch, corner_batches, noisy_beat_bits
 
-__all__ = ["CosimReport", "Mismatch", "cosimulate"]
+__all__ = ["CosimReport", "Mismatch", "cosimulate", "frame_differences", "frame_fields"]
 
 _BENCH = f"{__package__}.benches.core"
 _MOST_FRAMES = 1_000_000
@@ -148,12 +148,7 @@ def _cases(design: Design, batch: Batch) -> list[_Case]:
         _Case(
             batch.name,
             Transfer(parameters, [bits_to_int(beat) for beat in beats], patience),
-            {
-                "error": bits_to_int(result.error[frame]),
-                "syndrome": bits_to_int(result.syndrome[frame]),
-                "iterations": int(result.iterations[frame]),
-                "converged": int(result.converged[frame]),
-            },
+            frame_fields(result, frame),
         )
         for frame, beats in enumerate(noisy_beat_bits(design, batch.llrs))
     ]
@@ -194,14 +189,30 @@ def _differences(design: Design, case: _Case, seen: Observation) -> Iterator[tup
     if seen.fault:
         yield "handshake", seen.fault
         return
-    for field, expected in case.expected.items():
-        if (got := seen.fields[field]) == expected:
+    latency = None if any(case.transfer.pauses[1:]) else seen.latency
+    yield from frame_differences(design, "core", seen.fields, case.expected, latency)
+
+
+def frame_fields(result: Result, frame: int) -> dict[str, int]:
+    """Return one frame's result as the integers on a core's ports."""
+    return {
+        name: bits_to_int(values[frame]) if values.ndim > 1 else int(values[frame])
+        for name, values in vars(result).items()
+    }
+
+
+def frame_differences(
+    design: Design, subject: str, got: dict[str, int], model: dict[str, int], latency: int | None
+) -> Iterator[tuple[str, str]]:
+    """Yield each field in which `subject` differs from the model, and how. `latency` is None if untimed."""
+    for field, expected in model.items():
+        if not (difference := got[field] ^ expected):
             continue
         if field in ("error", "syndrome"):
-            wrong = [bit for bit in range((got ^ expected).bit_length()) if (got ^ expected) >> bit & 1]
-            yield field, f"core and model differ in {len(wrong)} bits, starting with {wrong[:8]}"
+            wrong = [bit for bit in range(difference.bit_length()) if difference >> bit & 1]
+            yield field, f"{subject} and model differ in {len(wrong)} bits, starting with {wrong[:8]}"
         else:
-            yield field, f"the core has {got}, the model {expected}"
-    promised = design.latency_cycles(seen.fields["iterations"])
-    if not any(case.transfer.pauses[1:]) and seen.latency != promised:
-        yield "latency", f"the core took {seen.latency} cycles, the manifest says {promised}"
+            yield field, f"the {subject} has {got[field]}, the model {expected}"
+    promised = design.latency_cycles(got["iterations"])
+    if latency not in (None, promised):
+        yield "latency", f"the core took {latency} cycles, the manifest says {promised}"

@@ -12,7 +12,7 @@ from ...hw.design import Design
 from ...model import Result, reference
 from ...model.plan import Llrs
 from ...model.validation import whole_number
-from ..cosim import CosimReport, Mismatch
+from ..cosim import CosimReport, Mismatch, frame_differences, frame_fields
 from ..stimulus import Batch, channel_batch, corner_batches
 from .connection import TIMEOUT, Connection
 
@@ -83,17 +83,6 @@ class BoardCheck:
             yield first, replace(batch, llrs=llrs)
 
     def _differences(self, got: Result, cycles: np.ndarray, model: Result) -> Iterator[tuple[int, str, str]]:
-        for frame, promised in enumerate(self._design.latency_cycles(got.iterations.astype(np.int64))):
-            for field, values in vars(model).items():
-                mine, expected = getattr(got, field)[frame], values[frame]
-                wrong = np.flatnonzero(mine != expected).tolist()
-                if wrong and expected.ndim:
-                    yield (
-                        frame,
-                        field,
-                        f"board and model differ in {len(wrong)} bits, starting with {wrong[:8]}",
-                    )
-                elif wrong:
-                    yield frame, field, f"the board has {mine}, the model {expected}"
-            if cycles[frame] != promised:
-                yield frame, "latency", f"the core took {cycles[frame]} cycles, the manifest says {promised}"
+        for frame, latency in enumerate(cycles.tolist()):
+            fields = frame_fields(got, frame), frame_fields(model, frame)
+            yield from ((frame, *how) for how in frame_differences(self._design, "board", *fields, latency))

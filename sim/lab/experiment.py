@@ -10,7 +10,7 @@ import sinter
 from scipy import sparse
 
 from ...model import Result, kernels
-from ...model.channel import syndrome_of
+from ...model.channel import syndrome_of, witnesses
 from ...model.kernels.jit import kernel
 from ...model.plan import Plan
 from .point import Point
@@ -71,15 +71,15 @@ class Experiment:
         code = point.code
         self._sampler = Sampler(code, point.noise, point.sigma, point.sampling_key)
         self._chunk = max(1, min(_CHUNK_SHOTS, _CHUNK_QUBITS // code.n))
-        witnesses = _witnesses(point)
+        by_sector = _witnesses(point)
         if point.settings.joint:
             (plan,) = point.plans()
-            self._frames = [_Frame(plan, np.s_[0:], np.s_[0:], sparse.block_diag(witnesses, format="csr"))]
+            self._frames = [_Frame(plan, np.s_[0:], np.s_[0:], sparse.block_diag(by_sector, format="csr"))]
         else:
             z, x = point.plans()
             self._frames = [
-                _Frame(z, np.s_[0 : code.n], np.s_[0 : z.graph.checks], witnesses[0]),
-                _Frame(x, np.s_[code.n :], np.s_[z.graph.checks :], witnesses[1]),
+                _Frame(z, np.s_[0 : code.n], np.s_[0 : z.graph.checks], by_sector[0]),
+                _Frame(x, np.s_[code.n :], np.s_[z.graph.checks :], by_sector[1]),
             ]
 
     def run(self, start: int, stop: int) -> sinter.AnonTaskStats:
@@ -110,13 +110,8 @@ class Experiment:
 
 
 def _witnesses(point: Point) -> list[sparse.csr_matrix]:
-    """Return the checks and logical operators of each sector. Only a stabilizer escapes them all."""
     if point.matrices not in _WITNESSES:
-        code = point.code
-        _WITNESSES[point.matrices] = [
-            sparse.vstack([code.checks(sector), sparse.csr_matrix(code.logicals(sector))], format="csr")
-            for sector in "zx"
-        ]
+        _WITNESSES[point.matrices] = [witnesses(point.code, sector) for sector in "zx"]
     return _WITNESSES[point.matrices]
 
 
