@@ -11,6 +11,8 @@ from .programs import Program
 __all__ = ["NETLIST", "synthesize_netlist"]
 
 NETLIST = "netlist.json"
+# Yosys's own script without &dc2, which tangles a check node's comparators and costs it a tenth more cells.
+_MAPPING = "+&scorr;&sweep;&dch,-f,-r;&if,{C},{W},{D},{R},-v;&mfs"
 
 
 def synthesize_netlist(rtlil: str, top: str, family: Family, folder: Path) -> dict[str, int]:
@@ -19,6 +21,7 @@ def synthesize_netlist(rtlil: str, top: str, family: Family, folder: Path) -> di
     (folder / "compare_map.v").write_text((resources.files(__package__) / "compare_map.v").read_text())
     script = [
         "read_rtlil design.il",
+        f'scratchpad -set abc9.script "{_MAPPING}"',
         f"hierarchy -top {top}",
         "proc",
         # Amaranth marks the wire of a replicated register, but it is the flip-flop that must not be merged.

@@ -1,19 +1,16 @@
 """Lattice's ECP5: its PLL, its tools and its costs."""
 
-import itertools
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
 
 from amaranth import Instance, Module, Signal, Value
 from amaranth.lib import io
 
 from ...cost import CellCosts
-from .family import Family, Netlist, Pll
+from .carry_chains import trim_carry_chains
+from .family import Family, Pll
 
 __all__ = ["ECP5"]
-
-_UNCONNECTED = ["x"]  # nextpnr needs the port to be there
 
 
 class Ecp5Pll(Pll):
@@ -61,43 +58,10 @@ class Ecp5Pll(Pll):
         )
 
 
-def trim_carry_chains(module: Netlist) -> None:
-    """Disconnect every carry output and input that can have no effect.
-
-    nextpnr spends two logic cells on each end of a chain that is connected to anything, even to a constant
-    or to a wire that goes nowhere. For the short adders of a decoder that is over a quarter of their size.
-    """
-    cells = module["cells"].values()
-    read = {bit for port in module["ports"].values() for bit in port["bits"]}
-    for cell in cells:
-        inputs = (port for port, direction in cell["port_directions"].items() if direction != "output")
-        read.update(bit for port in inputs for bit in cell["connections"].get(port, ()))
-
-    for cell in cells:
-        if cell["type"] == "CCU2C":
-            wires = cell["connections"]
-            if read.isdisjoint(wires["COUT"]):
-                wires["COUT"] = _UNCONNECTED
-            if wires["CIN"] in (["0"], ["1"]) and read.isdisjoint(wires["S0"]) and not _may_propagate(cell):
-                wires["CIN"] = _UNCONNECTED
-
-
-def _may_propagate(cell: dict[str, Any]) -> bool:
-    """Return whether the lower half of a CCU2C ever passes its carry on, as it does when its table is 1."""
-    table = int(cell["parameters"]["INIT0"], 2)
-    pins = [cell["connections"][f"{pin}0"][0] for pin in "ABCD"]
-    wires = list(set(pins) - {"0", "1"})
-    for values in itertools.product((0, 1), repeat=len(wires)):
-        level = {"0": 0, "1": 1} | dict(zip(wires, values, strict=True))
-        if table >> sum(level[pin] << place for place, pin in enumerate(pins)) & 1:
-            return True
-    return False
-
-
 ECP5 = Family(
     pll=Ecp5Pll,
     costs=CellCosts(
-        adder=lambda width: 2 * (width // 2) + 3,  # the carry input takes a cell, and cells come in pairs
+        adder=lambda width: 2 * (width // 2) + 2,  # the carry input takes a cell, and cells come in pairs
         cells_per_flip_flop=0,
         has_lut_ram=True,
         block_ram_width=36,
