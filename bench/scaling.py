@@ -10,12 +10,18 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
+from softsyn.hw.folded.assignment import deal_checks
+from softsyn.hw.folded.network import Network
+from softsyn.hw.folded.schedule import find_schedule
 from softsyn.model import Code, Decoder, FixedPoint, load_code, sample_shots
 from softsyn.model.codes.export import export_code
 
 BASE = [[1, 2, 4, 8, 16], [5, 10, 20, 9, 18], [25, 19, 7, 14, 28]]
 LIFTS = (31, 310)
 FRAMES = 256
+LANES = 32
 ITERATIONS = 10
 REPEATS = 3
 
@@ -35,9 +41,16 @@ def jobs(lift: int, folder: Path) -> dict[str, Callable[[], object]]:
         decoder = Decoder(code.hz, error_rate=0.03, sigma=0.3, arithmetic=FixedPoint(), max_iter=ITERATIONS)
         return decoder.decode_batch(readout)
 
+    rng = np.random.default_rng(0)
+    shuffled = code.hz[rng.permutation(code.hz.shape[0])][:, rng.permutation(code.n)]
+
+    def fold() -> object:
+        return Network(LANES).settings(find_schedule(shuffled, deal_checks(shuffled, LANES)).sources)
+
     return named | {
         "find the circulant size": lambda: Code(code.hx, code.hz).lift,
         f"decode {FRAMES} frames, {ITERATIONS} iterations": decode,
+        f"schedule and route the shuffled Hz on {LANES} lanes": fold,
         "k": lambda: Code(code.hx, code.hz).k,
         "logical operators": lambda: Code(code.hx, code.hz).logicals("x"),
     }

@@ -40,6 +40,10 @@ class RunTimeRam(Protocol[_Plan]):
     """Numbers that are too many for ports. A core holds them in a RAM, to be rewritten between frames."""
 
     @property
+    def depth(self) -> int:
+        """No address reaches this."""
+
+    @property
     def port(self) -> data.StructLayout:
         """`data` goes to `address` in a cycle with `write`."""
 

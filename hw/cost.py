@@ -10,6 +10,7 @@ from .resources import Resources
 __all__ = ["CellCosts", "Tally"]
 
 _BITS_WORTH_A_BLOCK_RAM = 64  # Yosys builds a smaller memory from flip-flops
+_BITS_THAT_FILL_LUTS = 2048  # and a larger one never from look-up tables
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +46,8 @@ class Tally:
         self.luts += count * self.costs.adder(width)
 
     def ram(self, count: float, width: int, depth: int) -> None:
-        if self.costs.has_lut_ram and not suits_block_ram(width, depth):
+        narrow_and_deep = depth > LUT_RAM_DEPTH and width * depth > _BITS_THAT_FILL_LUTS
+        if self.costs.has_lut_ram and not (suits_block_ram(width, depth) or narrow_and_deep):
             banks = math.ceil(width / 4) * math.ceil((depth - 1) / LUT_RAM_DEPTH)
             self.logic(count, luts=6 * banks + 4, ffs=width + 8)
             return
@@ -55,6 +57,14 @@ class Tally:
         else:
             self.logic(count, luts=8, ffs=width + 10)
             self.brams += count * blocks
+
+    def rom(self, width: int, depth: int) -> None:
+        blocks = math.ceil(width / self.costs.block_ram_width) * math.ceil(depth / self.costs.block_ram_depth)
+        if width * depth <= _BITS_THAT_FILL_LUTS * blocks:
+            self.logic(width, luts=depth / 10, ffs=2)
+        else:
+            self.logic(width, ffs=1)
+            self.brams += blocks
 
     def delay(self, count: float, width: int, cycles: int) -> None:
         if cycles <= LONGEST_IN_FLIP_FLOPS:

@@ -22,6 +22,7 @@ from ..model.readout.calibration import CalibrationLike, load_calibration
 from .architecture import Architecture, BeatLayout
 from .circulant.architecture import CirculantArchitecture
 from .circulant.schedule import Schedule
+from .folded.architecture import FoldedArchitecture
 from .front.architecture import CalibratedArchitecture
 from .nodes.formats import Formats
 from .stream.architecture import StreamArchitecture
@@ -35,12 +36,14 @@ __all__ = [
     "checked_design",
     "code_setup",
     "design_of",
+    "folded_instead",
     "front_end_of",
     "with_architecture",
+    "with_max_iter",
 ]
 
 _Count = TypeVar("_Count", int, np.ndarray)
-_DECODES = {"circulant": "a code", "stream": "a circuit"}
+_DECODES = {"circulant": "a code", "folded": "a code", "stream": "a circuit"}
 
 
 class FrontOptions(NamedTuple):
@@ -56,12 +59,13 @@ class Design:
 
     Args:
         code: from `load_code`, or a `stim.Circuit` whose middle rounds repeat.
-        parallel: the rows of a circulant that a cycle takes, or "full" for all of them. For a circuit it is
-            the checks served in a cycle, and 1 takes the fewest that its symmetry allows.
+        parallel: the rows of a circulant that a cycle takes, or "full" for all of them. The folded core
+            counts edges. For a circuit it is checks, and 1 takes the fewest that its symmetry allows.
         sector: "x" to decode with Hz, which is the default, or "z" to decode with Hx.
         joint: decode both sectors, as `JointDecoder` does.
         arithmetic: the number format; the default is `FixedPoint()`.
         architecture: "circulant" for a code, or "stream" for a circuit. Each is the default for its kind.
+            "folded" serves any matrix at any parallelism, and takes a prior for each column.
         window, detectors: for a circuit, as `CircuitDecoder` takes them. The default window is (12, 9).
         queue: for a circuit, how many rounds the core can hold; a power of two, by default 512.
         calibration: a `Calibration` or its file. The core then takes I and Q, through a front end.
@@ -115,18 +119,21 @@ class Design:
         fitting = "circulant" if isinstance(setup, Setup) else "stream"
         if architecture not in (None, *_DECODES):
             raise unknown_name("architecture", architecture, _DECODES)
-        if architecture and architecture != fitting:
+        if architecture and _DECODES[architecture] != _DECODES[fitting]:
             raise InputError(
                 f"the {architecture} architecture decodes {_DECODES[architecture]}, and this is "
                 f"{_DECODES[fitting]}; --rounds turns a bicycle code into its circuit"
             )
         self.setup = setup
         self.settings = setup.settings
-        self.architecture: Architecture[Any] = (
-            CirculantArchitecture(setup, parallel)
-            if isinstance(setup, Setup)
-            else StreamArchitecture(setup, parallel)
-        )
+        self._kind = architecture
+        self.architecture: Architecture[Any]
+        if isinstance(setup, Setup):
+            self.architecture = (FoldedArchitecture if architecture == "folded" else CirculantArchitecture)(
+                setup, parallel
+            )
+        else:
+            self.architecture = StreamArchitecture(setup, parallel)
         self._front = front
         if front.calibration is None:
             _refuse("a core with --calibration", iq_bits=front.iq_bits, iq_unit=front.iq_unit)
@@ -143,12 +150,13 @@ class Design:
     def __repr__(self) -> str:
         subject, how = self.architecture.name
         manner = {"joint": "both sectors", "stream": "streaming"}.get(how, f"sector {how}")
+        manner += ", folded" * (self._kind == "folded")
         return f"<Design {subject!r}, {manner}, parallel={self.parallel}>"
 
     def with_parallel(self, parallel: int | str) -> Self:
         """Return the same decoder at another parallelism."""
         other = copy.copy(self)
-        other._build(self.setup, parallel, None, self._front)
+        other._build(self.setup, parallel, self._kind, self._front)
         return other
 
     def latency_cycles(self, iterations: _Count) -> _Count:
@@ -200,7 +208,7 @@ class Design:
 
     @property
     def formats(self) -> Formats:
-        return Formats(code_setup(self).settings)
+        return Formats(code_setup(self).settings, column_priors=self._kind == "folded")
 
     @property
     def floorplan(self) -> Schedule:
@@ -218,6 +226,18 @@ def design_of(
     design = Design.__new__(Design)
     design._build(setup, parallel, architecture, front or FrontOptions())
     return design
+
+
+def with_max_iter(design: Design, max_iter: int) -> Design:
+    return design_of(code_setup(design).with_max_iter(max_iter), design.parallel, design._kind, design._front)
+
+
+def folded_instead(design: Design) -> Design | None:
+    """Return the same decoder in the folded core, if that can hold it and does not already."""
+    setup = design.setup
+    if design._kind == "folded" or not isinstance(setup, Setup) or FoldedArchitecture.refusal(setup):
+        return None
+    return design_of(setup, 1, "folded", design._front)
 
 
 def front_end_of(design: Design) -> CalibratedArchitecture | None:

@@ -9,7 +9,7 @@ from ..model.circuits.plan import CircuitPlan
 from ..model.decoding.plan import Llrs, Plan
 from ..model.decoding.setup import Setup
 from ..model.errors import InputError
-from ..model.noise import DEFAULT_P, DEFAULT_SIGMA, PauliLike
+from ..model.noise import Conditions, PauliLike
 from ..model.readout.calibration import CalibrationLike, complex_shots, load_calibration
 from ..model.readout.front_end import Samples
 from ..model.validation import real_array
@@ -24,6 +24,7 @@ class OperatingPoint:
 
     Args:
         p: for a code, the depolarizing probability, or (pX, pY, pZ). The default is 0.05.
+        error_rate: instead of `p`, that of all columns or, for the folded core, of each.
         sigma: the readout noise, for all checks or for each. The default is 0.3, or a circuit's own.
         circuit: for a streaming core, the same experiment with other noise or another number of rounds.
         calibration: for a core with a front end, one that takes the place of the design's.
@@ -39,11 +40,12 @@ class OperatingPoint:
         design: Design,
         *,
         p: PauliLike | None = None,
+        error_rate: ArrayLike | None = None,
         sigma: ArrayLike | None = None,
         circuit: stim.Circuit | None = None,
         calibration: CalibrationLike | None = None,
     ) -> None:
-        self._plan = plan = plan_at(design, p, sigma, circuit)
+        self._plan = plan = plan_at(design, Conditions(p, sigma, error_rate), circuit)
         if calibration is not None:
             design = with_architecture(design, _front_end(design).recalibrated(load_calibration(calibration)))
         self.design = preloaded(design, plan)
@@ -101,16 +103,17 @@ def preloaded(design: Design, plan: Plan | CircuitPlan) -> Design:
 
 
 def plan_at(
-    design: Design, p: PauliLike | None, sigma: ArrayLike | None, circuit: stim.Circuit | None = None
+    design: Design, conditions: Conditions, circuit: stim.Circuit | None = None
 ) -> Plan | CircuitPlan:
-    """Return the model of a design at some noise. None takes the default."""
-    setup = checked_design(design).setup
+    """Return the model of a design at some noise."""
+    setup, sigma = checked_design(design).setup, conditions.sigma
     if isinstance(setup, Setup):
         if circuit is not None:
             raise InputError(f"{design} decodes one round of a code, and takes no circuit")
-        return design.plan(DEFAULT_P if p is None else p, DEFAULT_SIGMA if sigma is None else sigma)
-    if p is not None:
-        raise InputError("a circuit has its own noise; leave out p")
+        return setup.plan(conditions.noise)
+    for name in ("p", "error_rate"):
+        if getattr(conditions, name) is not None:
+            raise InputError(f"a circuit has its own noise; leave out {name}")
     if circuit is None and sigma is None:
         return setup.plan
     return CircuitPlan(setup.circuit if circuit is None else circuit, setup.settings, sigma)

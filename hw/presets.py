@@ -1,6 +1,6 @@
 """Whole designs, each for its board. docs/hardware.md and docs/stream.md have their figures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from ..model.circuits.settings import CircuitSettings
@@ -24,6 +24,7 @@ class Preset:
     seed: int = 1
     rounds: int | None = None
     """With `CircuitSettings`: the length of the code's memory experiment, unless another is asked for."""
+    architecture: str | None = None
 
     def design(self, p: float | None = None) -> "Design":
         """Return the design. `p` is for the circuit of a streaming one."""
@@ -34,7 +35,7 @@ class Preset:
         from .design import StreamSetup, design_of
 
         if isinstance(self.settings, Settings):
-            return design_of(Setup(load_code(self.code), self.settings), self.parallel)
+            return design_of(Setup(load_code(self.code), self.settings), self.parallel, self.architecture)
         circuit = load_circuit(self.code, rounds=self.rounds, p=p)
         return design_of(StreamSetup(circuit, self.settings), self.parallel)
 
@@ -47,14 +48,19 @@ _NARROW = Settings(rule="virtual", memory=True, arithmetic=FixedPoint(4))
 _STREAMING = CircuitSettings(arithmetic=FixedPoint(step=0.75), window=(15, 12), max_iter=2000)
 
 PRESETS = {
-    "tanner-fast": Preset("lp-tanner", 4, _QUICK_TO_HALT, "ecpix5-85f", 125),
-    "tanner-small": Preset("lp-tanner", 1, _NARROW, "ulx3s-25f", 75),
-    "gross-full": Preset("bb-144", "full", Settings(arithmetic=FixedPoint()), "ecpix5-85f", 120),
+    # The few frames that never halt weigh on the mean, so this one gives up sooner.
+    "tanner-fastest": Preset("lp-tanner", 7, replace(_QUICK_TO_HALT, max_iter=50), "ecpix5-85f", 135),
+    "tanner-fast": Preset("lp-tanner", 4, _QUICK_TO_HALT, "ecpix5-85f", 137.5),
+    "tanner-small": Preset("lp-tanner", 1, _NARROW, "ulx3s-25f", 120),
+    "gross-full": Preset("bb-144", "full", Settings(arithmetic=FixedPoint()), "ecpix5-85f", 140),
     "tiny": Preset("bb-72", 1, Settings(schedule="layered", arithmetic=FixedPoint()), "icebreaker", 36),
     "joint-544": Preset(
-        "lp118-544", 1, Settings.create(joint=True, arithmetic=FixedPoint()), "ecpix5-85f", 120
+        "lp118-544", 1, Settings.create(joint=True, arithmetic=FixedPoint()), "ecpix5-85f", 140
     ),
-    "gross-stream": Preset("bb-144", 6, _STREAMING, "ecpix5-85f", 120, rounds=120),
+    "hgp-folded": Preset(
+        "hgp-400", 12, Settings(arithmetic=FixedPoint()), "ulx3s-45f", 125, architecture="folded"
+    ),
+    "gross-stream": Preset("bb-144", 6, _STREAMING, "ecpix5-85f", 135, rounds=120),
     "bb72-stream": Preset("bb-72", 3, _STREAMING, "ulx3s-45f", 80, rounds=120),
 }
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,7 @@ __all__ = [
     "DEFAULT_CIRCUIT_P",
     "DEFAULT_P",
     "DEFAULT_SIGMA",
+    "Conditions",
     "Noise",
     "PauliLike",
     "PauliNoise",
@@ -95,6 +96,24 @@ class Noise:
 
     def error_rate(self, sector: str) -> ArrayLike:
         return self.errors.rate(sector) if isinstance(self.errors, PauliNoise) else self.errors
+
+
+class Conditions(NamedTuple):
+    """Noise as a caller states it. None takes the default of a code, or a circuit's own."""
+
+    p: PauliLike | None = None
+    sigma: ArrayLike | None = None
+    error_rate: ArrayLike | None = None
+
+    @property
+    def noise(self) -> Noise:
+        """For a code."""
+        sigma = DEFAULT_SIGMA if self.sigma is None else self.sigma
+        if self.error_rate is None:
+            return Noise.at(DEFAULT_P if self.p is None else self.p, sigma)
+        if self.p is not None:
+            raise InputError("give p or error_rate, not both")
+        return Noise(self.error_rate, sigma)
 
 
 def check_error_rate(error_rate: ArrayLike, columns: int) -> np.ndarray:

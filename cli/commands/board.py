@@ -11,11 +11,12 @@ from ... import sim
 from ...hw.flow.boards import BOARDS, find_board
 from ...hw.presets import find_preset
 from ...model.errors import InputError
+from ...model.noise import Conditions
 from ...model.validation import whole_number
 from ..options.common import Json, Seed, option
 from ..options.design import DesignOptions
 from ..options.groups import with_groups
-from ..options.noise import NoiseOptions, UnevenNoiseOptions
+from ..options.noise import ErrorRateOptions, UnevenNoiseOptions
 from ..options.port import PortOptions
 from ..options.readouts import ReadoutOptions, readout_paths
 from ..options.results import ResultOptions
@@ -72,22 +73,21 @@ def decode(
     from ...model.circuits.plan import CircuitPlan
     from ...model.decoding.plan import Plan
     from ...model.decoding.setup import Setup
-    from ...model.files.source import errors_in
     from ...sim.board.connection import Connection
     from ...sim.board.decoder import decode_on_board
 
     code, paths = hardware.named.code_and_files(hardware.code, readout)
-    design, paths = replace(hardware, code=code).build(), readout_paths(paths)
+    design, paths = replace(hardware, code=code).build(rates=noise), readout_paths(paths)
     plan: Plan | CircuitPlan
     if isinstance(setup := design.setup, Setup):
         files, plan = inputs.files(paths, setup.checks_by_sector), noise.plan(setup)
         columns, batches = setup.graph.variables, inputs.batches(files, _BATCH_FRAMES, setup)
     else:
         files = inputs.files(paths, [setup.circuit.num_measurements], "measurement")
-        plan = plan_at(design, None, noise.measurement_sigma(setup.circuit, hardware.circuit.value("sigma")))
+        sigma = noise.measurement_sigma(setup.circuit, hardware.circuit.value("sigma"))
+        plan = plan_at(design, Conditions(sigma=sigma))
         columns, batches = setup.circuit.num_observables, inputs.batches(files, _BATCH_FRAMES, setup.circuit)
-    with errors_in(*filter(None, [noise.error_rate])):  # before the wait for a simulation
-        parameters = design.architecture.parameter_values(plan)
+    parameters = design.architecture.parameter_values(plan)
 
     with (
         results.writing(paths, columns, means=["iterations", "cycles"]) as write,
@@ -105,7 +105,7 @@ def test(
     hardware: DesignOptions,
     link: PortOptions,
     frames: Frames = 200,
-    noise: NoiseOptions,
+    noise: ErrorRateOptions,
     seed: Seed = 0,
     replay: Annotated[
         int | None, option("Send only this frame, and write a waveform of its simulation.")
@@ -116,7 +116,8 @@ def test(
     from ...sim.board.check import check_board
     from ...sim.verify.stimulus import Stimulus
 
-    design, channel = hardware.build(), hardware.noise_keywords(noise)
+    design = hardware.build(rates=noise)
+    channel = hardware.noise_keywords(noise, design)
     stimulus = Stimulus(design, frames, seed=seed, **channel)
     wanted = stimulus.numbers(disturbed=False)
     if replay is not None:

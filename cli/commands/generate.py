@@ -7,7 +7,7 @@ from ... import sim
 from ..options.common import Json, option
 from ..options.design import Clock, DesignOptions
 from ..options.front_end import FrontEndOptions
-from ..options.noise import NoiseOptions
+from ..options.noise import ErrorRateOptions
 from ..output import print_facts, print_json
 from ..progress import progress_bar
 
@@ -26,11 +26,11 @@ def generate(
         str | None, option("Name of the Verilog module. By default it follows the design.")
     ] = None,
     clock: Clock = None,
-    noise: NoiseOptions,
+    noise: ErrorRateOptions,
     json: Json = False,
 ) -> None:
     """Write stand-alone Verilog, a JSON manifest of its ports and timing, a test bench and a FuseSoC core."""
-    design = hardware.build(front_end)
+    design = hardware.build(front_end, rates=noise)
     with progress_bar() as progress:
         generated = sim.generate(
             design,
@@ -40,7 +40,7 @@ def generate(
             board=hardware.chosen_board.name,
             clock=hardware.clock(clock),
             progress=progress,
-            **hardware.noise_keywords(noise),
+            **hardware.noise_keywords(noise, design),
         )
     if json:
         print_json(generated)

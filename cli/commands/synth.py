@@ -6,6 +6,7 @@ from typing import Annotated
 from ... import hw
 from ..options.common import Json, option
 from ..options.design import Clock, DesignOptions
+from ..options.noise import ColumnRates
 from ..output import print_facts, print_json
 from ..progress import progress_bar
 
@@ -19,10 +20,14 @@ def synth(
     clock: Clock = None,
     seed: Annotated[int | None, option("Seed of the placer. Default: the preset's, or 1.")] = None,
     time_limit: Annotated[float, option("Seconds after which place and route gives up.")] = 7200,
+    rates: ColumnRates,
     json: Json = False,
 ) -> None:
-    """Build a bitstream and its report. Exits with 1 if the design does not fit or misses timing."""
-    design, board, preset = hardware.build(), hardware.chosen_board, hardware.named.chosen
+    """Build a bitstream and its report. Exits with 1 if the design does not fit or misses timing.
+
+    A bitstream serves any noise. With --error-rate, the core must be one that can take those rates.
+    """
+    design, board, preset = hardware.build(rates=rates), hardware.chosen_board, hardware.named.chosen
     if preset and preset.board == board.name:
         seed = preset.seed if seed is None else seed
     with progress_bar() as progress:

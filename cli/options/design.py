@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from ...hw.flow.boards import BOARDS, DEFAULT_BOARD, Board, find_board
 from ...model.errors import InputError
+from ...model.noise import Conditions
 from .circuit import CircuitOptions
 from .code import CodeName, CodeOptions
 from .common import Sector, option
 from .decoder import DecoderOptions
 from .front_end import FrontEndOptions
-from .noise import NoiseOptions
+from .noise import ColumnRates, ErrorRateOptions
 from .preset import PresetOption
 
 if TYPE_CHECKING:
@@ -35,12 +36,13 @@ class DesignOptions:
     parallel: Annotated[
         str | None,
         _hardware(
-            "Rows of a circulant a cycle, or a circuit's checks: a number (default: 1, the fewest), full, "
-            "or auto to fill the board."
+            "Rows of a circulant a cycle, the folded core's edges, or a circuit's checks: a number "
+            "(default: 1, the fewest), full, or auto for the fastest core that fits the board."
         ),
     ] = None
     architecture: Annotated[
-        str | None, _hardware("circulant for a code, or stream for a circuit. By default it follows CODE.")
+        str | None,
+        _hardware("circulant (the default for a code), folded for any matrix, or stream for a circuit."),
     ] = None
     queue: Annotated[
         int | None, _hardware("Rounds that a streaming core can hold: a power of two. Default: 512.")
@@ -61,29 +63,41 @@ class DesignOptions:
             preset.clock_mhz if given is None and preset and preset.board == self.chosen_board.name else given
         )
 
-    def noise_keywords(self, noise: NoiseOptions) -> dict[str, Any]:
-        """Return the `p` and `sigma` for a call on the design. A circuit is built with its p."""
+    def noise_keywords(self, noise: ErrorRateOptions, design: "Design") -> dict[str, Any]:
+        """Return the noise for a call on the design. A circuit is built with its p."""
         if self.circuit.asks_for_circuit(self.named.code(self.code)):
-            return {"p": None, "sigma": self.circuit.value("sigma")}
-        return {"p": noise.pauli, "sigma": noise.sigma}
+            return {"sigma": self.circuit.value("sigma")}
+        rates = noise.error_rates(design.code.n)
+        return ({"p": noise.pauli} if rates is None else {"error_rate": rates}) | {"sigma": noise.sigma}
 
-    def build(self, front_end: FrontEndOptions | None = None) -> "Design":
-        from ...hw.design import FrontOptions, design_of
+    def build(
+        self, front_end: FrontEndOptions | None = None, *, rates: ColumnRates | None = None
+    ) -> "Design":
+        """Return the design. It must be able to take `rates`."""
+        from ...hw.design import FrontOptions, design_of, folded_instead
         from ...hw.flow.fit import fastest_that_fits
 
         preset, board = self.named.chosen, self.chosen_board
+        architecture = self.architecture or (preset.architecture if preset else None)
         design = design_of(
-            self._setup(), 1, self.architecture, FrontOptions(**vars(front_end or FrontEndOptions()))
+            self._setup(), 1, architecture, FrontOptions(**vars(front_end or FrontEndOptions()))
         )
 
-        parallel = self.parallel or str(preset.parallel if preset else 1)
+        # A preset's parallelism is counted in the units of its own core.
+        own_core = preset and (architecture == "folded") == (preset.architecture == "folded")
+        parallel = self.parallel or str(preset.parallel if preset and own_core else 1)
         if parallel == "auto":
-            design = fastest_that_fits(design, board)
+            folded = None if architecture else folded_instead(design)
+            if folded and rates and rates.differ(design.code.n):
+                design = folded
+            design = fastest_that_fits(design, board, may_fold=architecture is None)
         elif parallel == "full" or parallel.isdecimal():
             design = design.with_parallel(parallel if parallel == "full" else int(parallel))
         else:
             most = design.architecture.parallelisms[-1]
             raise InputError(f"--parallel takes a number from 1 to {most}, full or auto, not {parallel!r}")
+        if rates and rates.error_rate is not None:
+            _check_rates(design, rates)
         return design
 
     def _setup(self) -> "Setup | StreamSetup":
@@ -99,3 +113,12 @@ class DesignOptions:
         return StreamSetup(
             self.circuit.load(code, self.source), self.circuit.settings(self.decoder), self.queue
         )
+
+
+def _check_rates(design: "Design", rates: ColumnRates) -> None:
+    from ...hw.operating_point import plan_at
+    from ...model.files.source import errors_in
+
+    conditions = Conditions(error_rate=rates.error_rates(design.code.n))
+    with errors_in(str(rates.error_rate)):
+        design.architecture.parameter_values(plan_at(design, conditions))

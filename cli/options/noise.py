@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ...model.decoding.plan import Plan
     from ...model.decoding.setup import Setup
 
-__all__ = ["Bias", "ErrorRateOptions", "NoiseOptions", "UnevenNoiseOptions", "parse_bias"]
+__all__ = ["Bias", "ColumnRates", "ErrorRateOptions", "NoiseOptions", "UnevenNoiseOptions", "parse_bias"]
 
 Bias = Annotated[str | None, option("Share p among the Paulis as X:Y:Z, such as 1:1:10.", panel="Noise")]
 
@@ -45,7 +45,7 @@ class NoiseOptions:
 
 
 @dataclass(frozen=True)
-class ErrorRateOptions(NoiseOptions):
+class ColumnRates:
     error_rate: Annotated[
         str | None,
         option("Instead of --p: the error rate of a column, or a file with one for each.", panel="Noise"),
@@ -58,6 +58,15 @@ class ErrorRateOptions(NoiseOptions):
             return float(self.error_rate)
         except ValueError:
             return _read(self.error_rate, columns, check_error_rate)
+
+    def differ(self, columns: int) -> bool:
+        rates = self.error_rates(columns)
+        return rates is not None and bool(np.ptp(rates))
+
+
+@dataclass(frozen=True)
+class ErrorRateOptions(ColumnRates, NoiseOptions):
+    pass
 
 
 @dataclass(frozen=True)

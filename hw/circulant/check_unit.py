@@ -8,7 +8,7 @@ from amaranth import Cat, Const, Elaboratable, Module, Mux, Signal, Value, signe
 from ..nodes.check_node import CheckNode
 from ..nodes.delay import delay_line
 from ..nodes.formats import Formats
-from ..nodes.logic import add, any_of, delayed, local_copy, one_hot_mux, register, wire
+from ..nodes.logic import add, any_of, delayed, local_copy, one_hot_mux, register, shifted_in, wire
 from ..nodes.variable_node import VariableNode
 from .schedule import Schedule, Tap
 from .sequencer import Sequencer
@@ -76,7 +76,7 @@ class CheckUnit(Elaboratable):
         first_pass = local_copy(m, sequencer.first_pass, "first_pass")
         first_iteration = local_copy(m, sequencer.first_iteration, "first_iteration")
         cutoff = local_copy(m, self._cutoff, "cutoff") if formats.rule.uses_cutoff else 0
-        opening = self._opening(m)
+        toggles = self._opening(m)
 
         nodes = [CheckNode(formats, self._degree, schedule.minima_stages) for _ in range(schedule.lanes)]
         for lane, node in enumerate(nodes):
@@ -85,29 +85,29 @@ class CheckUnit(Elaboratable):
             m.d.comb += [
                 node.measured.eq(one_hot_mux(layer, measured)),
                 node.cutoff.eq(cutoff),
-                node.first_pass.eq(first_pass),
                 node.first_iteration.eq(first_iteration),
-                node.opening.eq(opening),
+                node.toggles.eq(toggles),
             ]
             if lane >= schedule.lanes_in_last_step:  # it would wrap round, and serve a check twice
                 m.d.comb += node.mute.eq(sequencer.cycle[schedule.llr_cycle + schedule.steps - 1])
 
             old_messages = self._recall_messages(m, node, first_iteration, lane)
             for slot, old in enumerate(old_messages):
-                m.d.comb += node.nu[slot].eq(self._variable_node(m, layer, old, slot, lane))
+                m.d.comb += node.nu[slot].eq(self._variable_node(m, layer, first_pass, old, slot, lane))
                 self._drive_addends(m, layer, node.messages[slot], old, slot, lane)
 
         self._keep_revisions(m, layer, nodes)
         return m
 
     def _opening(self, m: Module) -> Value:
-        """Return the two minima of a check in the first pass, where every edge brings the prior."""
-        row, degree = self._rows[0], len(self._edges[0])
-        minima = [Const(self._formats.arithmetic.limit, self._formats.magnitude)] * 2
-        if row is not None and degree:
-            prior = wire(m, local_copy(m, self._priors[row], "prior"), "wide_prior", self._formats.magnitude)
-            minima[: min(degree, 2)] = [prior] * min(degree, 2)
-        return Cat(minima)
+        """Return the nodes' `toggles`. In the first pass all edges count as absent, and bring the prior."""
+        row, bringing = self._rows[0], min(len(self._edges[0]), 2)
+        if row is None or not bringing:
+            return Const(0)
+        toggle = Mux(self._sequencer.first_pass, self._priors[row] ^ self._formats.arithmetic.limit, 0)
+        return local_copy(m, wire(m, toggle, "toggle", self._formats.magnitude), "opening").replicate(
+            bringing
+        )
 
     def _recall_messages(self, m: Module, node: CheckNode, first_iteration: Value, lane: int) -> Any:
         """Return the messages that this node sent an iteration ago, at `read_cycle`."""
@@ -118,24 +118,30 @@ class CheckUnit(Elaboratable):
             old = register(m, old, f"cleared_messages_{lane}", clear=first_iteration)
         return node.messages.shape()(old)
 
-    def _variable_node(self, m: Module, layer: Value, old: Value, slot: int, lane: int) -> Any:
+    def _variable_node(
+        self, m: Module, layer: Value, first_pass: Value, old: Value, slot: int, lane: int
+    ) -> Any:
+        schedule = self._schedule
+        circulants = [edges[slot] if slot < len(edges) else None for edges in self._edges]
         choices = [
-            self._posteriors[edges[slot][0]][(edges[slot][1] + lane) % self._schedule.lift]
-            if slot < len(edges)
-            else None
-            for edges in self._edges
+            each and self._posteriors[each[0]][(each[1] + lane) % schedule.lift] for each in circulants
         ]
-        width = max((len(choice) for choice in choices if choice is not None), default=2)
-        posterior = wire(m, one_hot_mux(layer, choices), f"posterior_{slot}_{lane}", signed(width))
+        # ν is the posterior of a variable with one edge less.
+        others = max(
+            (schedule.column_degrees[column] - 1 for column, _ in filter(None, circulants)), default=0
+        )
+        posterior = wire(
+            m, one_hot_mux(layer, choices), f"posterior_{slot}_{lane}", self._formats.posterior(others)
+        )
         lacking = [
             row is not None and choice is None for row, choice in zip(self._rows, choices, strict=True)
         ]
 
         m.submodules[f"variable_{slot}_{lane}"] = node = VariableNode(self._formats, posterior.shape())
         m.d.comb += [
-            node.posterior.eq(delayed(m, posterior, self._schedule.read_cycle, posterior.name)),
+            node.posterior.eq(delayed(m, posterior, schedule.read_cycle, posterior.name)),
             node.message.eq(old),
-            node.absent.eq(any_of([layer[index] for index, lacks in enumerate(lacking) if lacks])),
+            node.absent.eq(any_of([first_pass, *(layer[at] for at, lacks in enumerate(lacking) if lacks)])),
         ]
         return node.nu
 
@@ -156,9 +162,8 @@ class CheckUnit(Elaboratable):
 
     def _keep_revisions(self, m: Module, layer: Value, nodes: list[CheckNode]) -> None:
         """Bring s̃ and γ̃ back to the nodes in the next iteration, and collect s̃ for the result."""
-        schedule, rule = self._schedule, self._formats.rule
-        kept = ["negative"] * rule.keeps_sign + ["magnitude"] * rule.keeps_reliability
-        if kept:
+        schedule = self._schedule
+        if kept := self._formats.kept_fields:
             wait = schedule.iteration_cycles - (schedule.message_cycle - schedule.llr_cycle)
             revised = Cat(node.revised[field] for node in nodes for field in kept)
             previous = Cat(node.previous[field] for node in nodes for field in kept)
@@ -168,6 +173,5 @@ class CheckUnit(Elaboratable):
         for index, row in enumerate(self._rows):
             if row is not None:
                 shift = local_copy(m, self._sequencer.revising_next & layer[index], f"shift_{row}")
-                collected = Signal(schedule.steps * schedule.lanes, name=f"collected_{row}", reset_less=True)
-                m.d.sync += collected.eq(Mux(shift, Cat(collected[schedule.lanes :], signs), collected))
+                collected = shifted_in(m, signs, schedule.steps, f"collected_{row}", enable=shift)
                 m.d.comb += self.syndromes[row].eq(collected)

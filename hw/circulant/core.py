@@ -6,10 +6,10 @@ from amaranth.lib import wiring
 from ...model.decoding.setup import JOINT_SECTORS, Setup
 from ..component import Component
 from ..nodes.formats import Formats
+from ..nodes.halting import HaltingTest
 from ..nodes.logic import any_of, record
 from .check_unit import CheckUnit, addend_shape
 from .frame_buffer import FrameBuffer
-from .halting import HaltingTest
 from .priors import PriorFeed, SectorConstants, prior_operand_shape, sector_constants
 from .ring import PosteriorRing, RingInput
 from .schedule import Schedule

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from amaranth import Const, Elaboratable, Module, Mux, Shape, Signal, Value
 
-from ...model.decoding.graph import MEMORY_LEG_BITS, MEMORY_LEGS
+from ...model.decoding.graph import MEMORY_LEGS
 from ..nodes.coupling_node import CouplingNode
 from ..nodes.delay import delay_line
-from ..nodes.formats import Formats
+from ..nodes.formats import Formats, memory_leg
 from ..nodes.logic import delayed, local_copy, register, wire
 from .schedule import Schedule
 from .sequencer import Sequencer
@@ -112,7 +112,7 @@ class PriorFeed(Elaboratable):
         return m
 
     def _remembers_now(self, m: Module) -> Value:
-        leg = self._sequencer.iterations[MEMORY_LEG_BITS:][: MEMORY_LEGS.bit_length() - 1]
+        leg = memory_leg(self._sequencer.iterations)
         legs = sum(remembers << index for index, remembers in enumerate(self._remembers))
         return register(m, Const(legs, MEMORY_LEGS).bit_select(leg, 1), "remembers")
 

@@ -12,9 +12,7 @@ from ...model.decoding.schedules import Layers
 from ..nodes.minima import minima_stages
 from ..nodes.sums import OPERANDS_A_STAGE
 
-__all__ = ["HALTING_CYCLES", "Schedule", "Tap"]
-
-HALTING_CYCLES = 3
+__all__ = ["Schedule", "Tap"]
 
 
 class Tap(NamedTuple):

@@ -4,8 +4,9 @@ from amaranth import Cat, Module, Mux, Signal
 
 from ..component import Component, In, Out
 from ..nodes.formats import Formats
+from ..nodes.halting import HALTING_CYCLES
 from ..nodes.logic import register
-from .schedule import HALTING_CYCLES, Schedule
+from .schedule import Schedule
 
 __all__ = ["Sequencer"]
 

@@ -5,11 +5,12 @@ from dataclasses import asdict
 from importlib import metadata
 from typing import Any
 
+import numpy as np
 from amaranth import Shape
 from amaranth.lib import wiring
 
 from ...model.decoding.plan import Plan
-from ...model.noise import DEFAULT_P, PauliLike, PauliNoise
+from ...model.noise import Conditions, PauliNoise
 from ..axi import AxiCore, register_map
 from ..design import Design
 from ..operating_point import plan_at
@@ -37,14 +38,19 @@ def manifest(
     name: str,
     *,
     interface: str,
-    p: PauliLike | None,
-    sigma: float | None,
+    conditions: Conditions,
 ) -> dict[str, Any]:
-    """Return the manifest of `top`, with the run-time parameters worked out for the noise `p` and `sigma`."""
-    architecture, plan = design.architecture, plan_at(design, p, sigma)
+    """Return the manifest of `top`, with the run-time parameters worked out for some noise."""
+    architecture, plan = design.architecture, plan_at(design, conditions)
     noise: dict[str, object] = {}
     if isinstance(plan, Plan):
-        noise = {"p": asdict(PauliNoise.of(DEFAULT_P if p is None else p)), "sigma": float(plan.sigma[0])}
+        errors = conditions.noise.errors
+        noise = (
+            {"p": asdict(errors)}
+            if isinstance(errors, PauliNoise)
+            else {"error_rate": np.asarray(errors).tolist()}
+        )
+        noise["sigma"] = float(plan.sigma[0])
     # Amaranth adds the clock and the reset of a module that does not name its own.
     implied = {} if isinstance(top, AxiCore) else {"clk": wiring.In(1), "rst": wiring.In(1)}
     ports = {

@@ -2,14 +2,14 @@
 
 from ...model.reports import Progress
 from ..cost import Tally
-from ..design import Design
+from ..design import Design, folded_instead
 from ..errors import HardwareError
 from ..link.bridge import count_bridge_cells
 from ..resources import Resources
 from .boards import Board
 from .families import FAMILIES
 
-__all__ = ["announce_estimate", "estimate", "fastest_that_fits", "fits"]
+__all__ = ["announce_estimate", "estimate", "fastest_that_fits", "fits", "folded_advice"]
 
 _USABLE_FFS = 0.8
 
@@ -18,7 +18,7 @@ def estimate(design: Design, board: Board) -> Resources:
     """Return the cells of the core and its UART bridge, where it can have one."""
     tally = Tally(FAMILIES[board.family].costs)
     design.architecture.count_cells(tally)
-    if not design.architecture.ram:
+    if design.architecture.input_name == "llr":
         count_bridge_cells(tally, design)
     return tally.total()
 
@@ -29,6 +29,8 @@ def announce_estimate(design: Design, board: Board, progress: Progress) -> Resou
     if len(design.architecture.parallelisms) == 1:
         subject, _ = design.architecture.name
         progress(None, f"{subject} has no circulant structure or symmetry, so its core is fully parallel.")
+    if not fits(design, board) and (advice := folded_advice(design, board)):
+        progress(None, f"It is unlikely to fit {board.name}{advice}.")
     progress(
         None,
         f"Estimate at --parallel {design.parallel}: {'' if design.beats else 'up to '}{cycles} cycles an "
@@ -47,15 +49,32 @@ def fits(design: Design, board: Board) -> bool:
     )
 
 
-def fastest_that_fits(design: Design, board: Board) -> Design:
-    """Return the design at the parallelism with the fewest cycles, among those estimated to fit."""
-    options = [design.with_parallel(parallel) for parallel in design.architecture.parallelisms]
-    fitting = [option for option in options if fits(option, board)]
+def folded_advice(design: Design, board: Board) -> str:
+    """Return a clause for a design that does not fit, if the folded core would."""
+    folded = folded_instead(design)
+    fitting = _fitting(folded, board) if folded else []
+    return f"; --architecture folded --parallel {fitting[-1].parallel} would fit" if fitting else ""
+
+
+def fastest_that_fits(design: Design, board: Board, *, may_fold: bool = False) -> Design:
+    """Return the design at the parallelism with the fewest cycles, among those estimated to fit.
+
+    If `may_fold`, the folded core competes too.
+    """
+    folded = folded_instead(design) if may_fold else None
+    fitting = _fitting(design, board) + (_fitting(folded, board) if folded else [])
     if not fitting:
-        needed = estimate(options[0], board)
+        needed = estimate((folded or design).with_parallel(1), board)
+        mends = (
+            folded_advice(design, board) or "; lower --bits, try --schedule layered, or take a larger --board"
+        )
         raise HardwareError(
             f"the design does not fit {board.name} at any parallelism: it needs about "
-            f"{needed.luts:,} logic cells, {needed.ffs:,} flip-flops and {needed.brams} block RAMs; "
-            "lower --bits, try --schedule layered, or take a larger --board"
+            f"{needed.luts:,} logic cells, {needed.ffs:,} flip-flops and {needed.brams} block RAMs{mends}"
         )
     return min(fitting, key=lambda option: option.architecture.latency)
+
+
+def _fitting(design: Design, board: Board) -> list[Design]:
+    options = map(design.with_parallel, design.architecture.parallelisms)
+    return [option for option in options if fits(option, board)]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...model.reports import Progress, silent
-from ..errors import HardwareError
+from ..errors import HardwareError, TooLargeError
 from ..tools import ToolTimeoutError, run_tool
 from .boards import Board
 from .families import FAMILIES
@@ -100,8 +100,8 @@ class _Narrator:
             self._progress(max(0, 1 - int(found[1]) / self._arcs), f"routing: {int(found[1]):,} to go")
 
 
-def too_large(board: Board, need: str) -> HardwareError:
-    return HardwareError(f"the design does not fit {board.name}: it needs {need}; {_SHRINK}")
+def too_large(board: Board, need: str) -> TooLargeError:
+    return TooLargeError(f"the design does not fit {board.name}: it needs {need}; {_SHRINK}")
 
 
 def _lack_of_room(log: str) -> str | None:

@@ -12,6 +12,7 @@ from ...model.files.atomic import atomic_output
 from ...model.reports import Progress, Report, silent
 from ...model.validation import output_folder, real_number, whole_number
 from ..design import Design, checked_design
+from ..errors import TooLargeError
 from ..export.manifest import describe
 from ..export.verilog import design_name
 from ..link import BAUD
@@ -20,7 +21,7 @@ from ..resources import Resources
 from ..tools import run_tool
 from .boards import DEFAULT_BOARD, Board, find_board
 from .families import FAMILIES, Pll
-from .fit import announce_estimate
+from .fit import announce_estimate, folded_advice
 from .nextpnr import ROUTED, place_and_route, too_large
 from .programs import Program
 from .top import BoardTop
@@ -80,25 +81,27 @@ def synthesize(
     yosys, router, packer = map(Program.find, ("yosys", family.router, family.packer))
     clock_mhz, started = float(pll.mhz), time.monotonic()
     expected = announce_estimate(design, target, progress)
-    if expected.luts > _HOPELESS * target.capacity.luts:
-        raise too_large(target, f"about {expected.luts:,} logic cells of {target.capacity.luts:,}")
     work = folder / f"{name}-work"
-    work.mkdir(parents=True, exist_ok=True)
+    try:
+        if expected.luts > _HOPELESS * target.capacity.luts:
+            raise too_large(target, f"about {expected.luts:,} logic cells of {target.capacity.luts:,}")
+        work.mkdir(parents=True, exist_ok=True)
+        progress(
+            None, "Synthesizing with Yosys (a bundled tool compiles itself at first use, in a minute or two)"
+        )
+        files = target.platform().prepare(BoardTop(design, pll, target.pulled_up_pins), name="top").files
+        cells = synthesize_netlist(files["top.il"], "top", family, work)
+        ffs = sum(count for cell, count in cells.items() if cell.startswith(family.flip_flop_prefix))
+        if ffs > target.capacity.ffs:
+            raise too_large(target, f"{ffs:,} flip-flops of {target.capacity.ffs:,}")
 
-    progress(
-        None, "Synthesizing with Yosys (a bundled tool compiles itself at first use, in a minute or two)"
-    )
-    files = target.platform().prepare(BoardTop(design, pll, target.pulled_up_pins), name="top").files
-    cells = synthesize_netlist(files["top.il"], "top", family, work)
-    ffs = sum(count for cell, count in cells.items() if cell.startswith(family.flip_flop_prefix))
-    if ffs > target.capacity.ffs:
-        raise too_large(target, f"{ffs:,} flip-flops of {target.capacity.ffs:,}")
-
-    progress(None, f"Placing and routing for {clock_mhz:.5g} MHz with nextpnr")
-    pins = files[f"top{family.pins_suffix}"]
-    routed = place_and_route(
-        target, work, pins, clock_mhz=clock_mhz, seed=seed, time_limit=time_limit, progress=progress
-    )
+        progress(None, f"Placing and routing for {clock_mhz:.5g} MHz with nextpnr")
+        pins = files[f"top{family.pins_suffix}"]
+        routed = place_and_route(
+            target, work, pins, clock_mhz=clock_mhz, seed=seed, time_limit=time_limit, progress=progress
+        )
+    except TooLargeError as error:
+        raise TooLargeError(f"{error}{folded_advice(design, target)}") from None
 
     progress(None, "Packing the bitstream")
     run_tool([packer.command, ROUTED, "packed"], folder=work, log=work / "pack.log")

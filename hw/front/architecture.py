@@ -29,6 +29,8 @@ AnyPlan = Plan | CircuitPlan
 class CalibratedArchitecture:
     """It takes I and Q where `core` takes an LLR, and is its own `RunTimeRam`. The rest is the core's.
 
+    Any RAM of the core's own follows the front end's, from the address `core_address`.
+
     Args:
         reader: the code's decoder, or the circuit, whose readouts these are.
         plan: the operating point that the RAM is for, until `preloaded` names another.
@@ -106,7 +108,7 @@ class CalibratedArchitecture:
             "slot_words": 1 << WORD_BITS,
             "lane_words": 1 << WORD_BITS + places.slot_bits,
             "qubits": np.where(places.columns < 0, -1, self._assignment.qubits[places.columns]).tolist(),
-        }
+        } | ({"core_address": self.core_address} if self._core.ram else {})
         return described | {"timing": timing, "formats": described["formats"] | {"front_end": front_end}}
 
     # The RAM, and the model of what it holds.
@@ -116,17 +118,30 @@ class CalibratedArchitecture:
         return self
 
     @property
+    def core_address(self) -> int:
+        inner = self._core.ram.port["address"].width if self._core.ram else 0
+        return 1 << max(self.places.address_bits, inner)
+
+    @property
+    def depth(self) -> int:
+        return self.core_address + (self._core.ram.depth if self._core.ram else 0)
+
+    @property
     def port(self) -> data.StructLayout:
-        return data.StructLayout(
-            {"address": self.places.address_bits, "data": signed(OFFSET_BITS), "write": 1}
-        )
+        address = (self.depth - 1).bit_length()
+        return data.StructLayout({"address": address, "data": signed(OFFSET_BITS), "write": 1})
 
     def words(self, plan: AnyPlan) -> dict[int, int]:
-        return self.places.words(self.numbers(plan))
+        inner = self._core.ram.words(plan) if self._core.ram else {}
+        return self.places.words(self.numbers(plan)) | {
+            self.core_address + at: word for at, word in inner.items()
+        }
 
     def preloaded(self, plan: AnyPlan) -> Self:
         other = copy.copy(self)
         other.first_numbers = self.numbers(plan)
+        if self._core.ram:
+            other._core = self._core.ram.preloaded(plan)
         return other
 
     def recalibrated(self, calibration: Calibration) -> Self:

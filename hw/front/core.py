@@ -42,6 +42,11 @@ class CalibratedCore(Component):
         if self._core.status_layout.size:
             m.d.comb += self.status.eq(core.status)
 
+        if self._core.ram:
+            to_core = self.ram.address[-1] & (self.ram.address[:-1] >> len(core.ram.address) == 0)
+            m.d.comb += [core.ram.address.eq(self.ram.address), core.ram.data.eq(self.ram.data)]
+            m.d.comb += core.ram.write.eq(self.ram.write & to_core)
+
         valid, closed = Signal(LANE_CYCLES), Signal()
         advance = wire(m, ~valid[-1] | core.llr.ready, "advance")
         taken = wire(m, self.llr.valid & self.llr.ready, "taken")

@@ -29,7 +29,8 @@ class UartBridge(Component):
         tx <- transmitter <- framer <- reply writer <----'
 
     A frame enters the core only once its CRC is known to be right, and then as fast as the core takes it,
-    so the count of cycles in the reply is the core's latency.
+    so the count of cycles in the reply is the core's latency. Any RAM is written as its words arrive. A
+    damaged request may spoil it, but every request to decode brings all of it.
 
     Args:
         divisor: the clock cycles that a bit lasts: the clock's frequency over `BAUD`, rounded.
@@ -59,6 +60,9 @@ class UartBridge(Component):
         wiring.connect(m, deframer.bits, request.bits)
         wiring.connect(m, reply.bits, framer.bits)
         wiring.connect(m, framer.bytes, transmitter.bytes)
+
+        if design.architecture.ram:
+            m.d.comb += core.ram.eq(request.ram)
 
         # The core may be far away, so its handshakes pass through registers.
         answered, skips = core.result.valid, reply.done
@@ -101,7 +105,7 @@ class UartBridge(Component):
 
 
 def linkable(design: Design) -> Design:
-    if design.architecture.ram:
+    if design.architecture.input_name != "llr":
         raise InputError(
             "a bitstream takes LLRs over its UART, and has no front end; leave the calibration out of the "
             "design, and give it to `softsyn board decode`"

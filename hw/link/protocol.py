@@ -22,6 +22,7 @@ __all__ = [
     "VERSION",
     "Kind",
     "describe",
+    "ram_bits",
 ]
 
 BAUD = 1_000_000
@@ -46,6 +47,12 @@ CYCLES_BITS = 64
 MOST_BEATS = 512
 """In a frame that may have any length. The board holds it whole until its CRC is checked."""
 _LONGEST_NAME = 32
+
+
+def ram_bits(design: Design) -> int:
+    """Return the bits of a request between its parameters and its beats: every word of any RAM."""
+    ram = design.architecture.ram
+    return ram.depth * ram.port["data"].width if ram else 0
 
 
 def describe(design: Design) -> dict[str, Any]:

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Signal, signed
+from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import stream, wiring
 
 from ..component import Component, In, Out
 from ..design import Design
 from ..nodes.logic import record, register
 from .beat_store import BeatStore, PacedBeatStore
-from .protocol import CRC, MOST_BEATS, REQUEST_HEADER, Kind
+from .protocol import CRC, MOST_BEATS, REQUEST_HEADER, Kind, ram_bits
 
 __all__ = ["RequestReader"]
 
@@ -22,6 +22,7 @@ class RequestReader(Component):
         busy: drop any packet that has a bit now, and keep the outputs as they are.
         decode: a pulse for a DECODE request of the right length. Its beats follow from the next cycle.
         identify: a pulse for any other intact request.
+        ram: to the core's RAM, if it has one.
     """
 
     def __init__(self, design: Design) -> None:
@@ -38,6 +39,7 @@ class RequestReader(Component):
                 "parameters": Out(design.architecture.parameter_layout),
                 "beats": Out(stream.Signature(design.beat_layout, always_ready=design.beats is not None)),
             }
+            | ({"ram": Out(design.architecture.ram.port)} if design.architecture.ram else {})
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -57,7 +59,9 @@ class RequestReader(Component):
 
         parameter_bits, beat_bits = design.architecture.parameter_layout.size, design.beat_layout.size
         beats = design.beats or MOST_BEATS
-        padding = -(parameter_bits + beats * beat_bits) % 8 if design.beats else 0
+        ram = design.architecture.ram
+        word_bits = ram.port["data"].width if ram else 0
+        padding = -(parameter_bits + ram_bits(design) + beats * beat_bits) % 8 if design.beats else 0
         trailer_bits = padding + CRC.crc_width
         longest = max(REQUEST_HEADER.size, parameter_bits, beat_bits, trailer_bits)
         # Each count runs down to -1, so that its sign marks the last.
@@ -65,6 +69,7 @@ class RequestReader(Component):
         beats_left = Signal(signed(beats.bit_length() + 1))
         field_ends = bit & bits_left[-1]
         has_tag = Signal()
+        next_address = Signal(range(ram.depth if ram else 0), reset_less=True)
 
         def shift_into(field: Any) -> None:
             with m.If(bit):
@@ -94,8 +99,17 @@ class RequestReader(Component):
             with m.State("PARAMETERS"):
                 shift_into(parameters)
                 with m.If(field_ends):
-                    expect("BEATS", beat_bits)
+                    expect(*(("RAM", word_bits) if ram else ("BEATS", beat_bits)))
                 restart_at_end()
+            if ram:
+                with m.State("RAM"):
+                    with m.If(bit):
+                        m.d.sync += self.ram.data.eq(Cat(self.ram.data[1:], self.bits.payload))
+                    with m.If(field_ends & (next_address == ram.depth - 1)):
+                        expect("BEATS", beat_bits)
+                    with m.Elif(field_ends):
+                        expect("RAM", word_bits)
+                    restart_at_end()
             with m.State("BEATS"):
                 m.d.comb += [store.bits.valid.eq(bit), store.beat_ends.eq(bits_left[-1])]
                 # The last bit of a beat is its `last`, where it has one.
@@ -120,6 +134,11 @@ class RequestReader(Component):
                 restart_at_end()
             with m.State("IGNORE"):
                 restart_at_end()
+
+        if ram:
+            writes = fsm.ongoing("RAM") & field_ends
+            m.d.sync += [self.ram.write.eq(writes), self.ram.address.eq(next_address)]
+            m.d.sync += next_address.eq(Mux(fsm.ongoing("RAM"), next_address + writes, 0))
 
         asks_to_decode = register(m, fsm.ongoing("COMPLETE") & (header.kind == Kind.DECODE), "asks_to_decode")
         accepted = self.end & self.intact & has_tag

@@ -20,6 +20,7 @@ __all__ = [
     "one_hot_mux",
     "record",
     "register",
+    "shifted_in",
     "wire",
 ]
 
@@ -74,6 +75,13 @@ def held(m: Module, value: Value, name: str, *, enable: Value, cycles: int = 1) 
             m.d.sync += later.eq(value)
         value = later
     return value
+
+
+def shifted_in(m: Module, value: Value, count: int, name: str, *, enable: Value) -> Signal:
+    """Return the values of the last `count` cycles with `enable`, the oldest in the lowest bits."""
+    values = Signal(count * len(value), name=name, reset_less=True)
+    m.d.sync += values.eq(Mux(enable, Cat(values[len(value) :], value), values))
+    return values
 
 
 def lookup(values: Sequence[int], index: Value, width: int) -> Value:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from amaranth import Cat, Const, Module, Mux, Value
+from amaranth import Cat, Module, Mux, Value
 
 from .logic import register, wire
 
@@ -14,8 +14,15 @@ class Minima(NamedTuple):
     smallest: Value
     runner_up: Value | None
     """None when there is only one input."""
-    holder: Value
-    """One-hot: an input that holds the smallest."""
+    verdicts: Value
+    """Of each comparison in the tree, whether its second side won."""
+    paths: list[list[tuple[int, bool]]]
+    """For each input, the verdicts that make it the winner."""
+
+    @property
+    def holder(self) -> Value:
+        """One-hot: the first input that holds the smallest."""
+        return Cat(Cat(self.verdicts[at] == won for at, won in path).all() for path in self.paths)
 
 
 def minima_stages(degree: int) -> int:
@@ -25,7 +32,7 @@ def minima_stages(degree: int) -> int:
 
 def find_minima(m: Module, magnitudes: Sequence[Value], stages: int) -> Minima:
     """Return the minima `stages - 1` cycles later. The caller registers them, which ends the last stage."""
-    groups = [Minima(magnitude, None, Const(1, 1)) for magnitude in magnitudes]
+    groups = [Minima(magnitude, None, Cat(), [[]]) for magnitude in magnitudes]
     for level in range(2 * stages):
         if level and level % 2 == 0:
             groups = [_register(m, group, f"stage{level // 2}_{index}") for index, group in enumerate(groups)]
@@ -49,7 +56,12 @@ def _merge(m: Module, a: Minima, b: Minima, name: str) -> Minima:
     return Minima(
         wire(m, Mux(b_wins, b.smallest, a.smallest), f"{name}_smallest"),
         wire(m, Mux(b_wins, runner_up(b, a), runner_up(a, b)), f"{name}_runner_up"),
-        wire(m, Cat(Mux(b_wins, 0, a.holder), Mux(b_wins, b.holder, 0)), f"{name}_holder"),
+        Cat(b_wins, a.verdicts, b.verdicts),
+        [
+            [(0, side is b), *((first + at, won) for at, won in path)]
+            for side, first in ((a, 1), (b, 1 + len(a.verdicts)))
+            for path in side.paths
+        ],
     )
 
 
@@ -57,5 +69,6 @@ def _register(m: Module, group: Minima, name: str) -> Minima:
     return Minima(
         register(m, group.smallest, f"{name}_smallest"),
         None if group.runner_up is None else register(m, group.runner_up, f"{name}_runner_up"),
-        register(m, group.holder, f"{name}_holder"),
+        register(m, group.verdicts, f"{name}_verdicts") if len(group.verdicts) else Cat(),
+        group.paths,
     )

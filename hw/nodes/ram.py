@@ -1,5 +1,6 @@
 """A RAM with one port to write and one to read."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from amaranth import Module, Value
@@ -11,12 +12,12 @@ __all__ = ["Ram"]
 
 
 class Ram:
-    """It starts at zero. No word may be read in the cycle in which it is written."""
+    """It starts with `words`, or zeros. No word may be read in the cycle in which it is written."""
 
-    def __init__(self, m: Module, name: str, width: int, depth: int) -> None:
+    def __init__(self, m: Module, name: str, width: int, depth: int, words: Sequence[int] = ()) -> None:
         self._m, self._name = m, name
         attrs: dict[str, Any] = {"no_rw_check": 1}
-        m.submodules[name] = ram = memory.Memory(shape=width, depth=max(2, depth), init=[], attrs=attrs)
+        m.submodules[name] = ram = memory.Memory(shape=width, depth=max(2, depth), init=words, attrs=attrs)
         # Yosys heeds no_rw_check only where it joins a port and its register itself.
         self._write, self._read = ram.write_port(), ram.read_port(domain="comb")
 

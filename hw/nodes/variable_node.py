@@ -1,4 +1,4 @@
-"""The outgoing half of a variable node. `PosteriorRing` is the half that sums."""
+"""The outgoing half of a variable node. Each core has its own way to sum."""
 
 from amaranth import Cat, Const, Module, Mux, Shape
 
@@ -13,6 +13,7 @@ class VariableNode(Component):
     """The message on one edge: ν = posterior - μ, in sign and saturated magnitude. Latency: 1 cycle.
 
     Members:
+        posterior: its lowest bits are enough, as many as hold ν.
         message: the μ that this edge brought last time, in ones' complement.
         absent: there is no such edge; send the ν that changes nothing in a check.
     """

@@ -47,6 +47,11 @@ class Graph:
         rows = np.arange(self.checks).reshape(-1, self.protograph.lift)
         return [rows[list(layer)].ravel() for layer in self.layers(schedule)]
 
+    @cached_property
+    def remembering(self) -> np.ndarray:
+        """Whether each variable has memory in each leg."""
+        return np.repeat(self.memory_pattern(), self.protograph.lift, axis=1)
+
     def memory_pattern(self) -> np.ndarray:
         """Return whether each block column has memory in each leg: none in the first, and then a quarter."""
         mixed = np.arange(1, self.protograph.columns + 1, dtype=np.uint32) * np.uint32(0x9E3779B1)

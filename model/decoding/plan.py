@@ -79,11 +79,6 @@ class Plan:
     def layers(self) -> list[np.ndarray]:
         return self.graph.layer_checks(self.settings.schedule)
 
-    @cached_property
-    def remembering(self) -> np.ndarray:
-        """Whether each variable has memory in each leg."""
-        return np.repeat(self.graph.memory_pattern(), self.graph.protograph.lift, axis=1)
-
     def gain(self, kind: str) -> np.ndarray:
         """Return, for each check, the factor from a value's magnitude to |γ| in steps; infinite if σ = 0."""
         with np.errstate(divide="ignore", over="ignore"):

@@ -116,7 +116,7 @@ def _priors(plan: Plan, iteration: int, extrinsic: np.ndarray, posterior: np.nda
         priors = np.clip(plan.coupling.offset + other_sector, plan.coupling.low, plan.coupling.high)
     if plan.settings.memory:
         leg = ((iteration - 1) >> MEMORY_LEG_BITS) % MEMORY_LEGS
-        priors = np.where(plan.remembering[leg] & (posterior < 0), 0, priors)
+        priors = np.where(plan.graph.remembering[leg] & (posterior < 0), 0, priors)
     return priors
 
 

@@ -1,7 +1,7 @@
 """A code, a sector and settings, resolved once for the model, the hardware and the reports alike."""
 
 from dataclasses import replace
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
@@ -53,13 +53,14 @@ class Setup:
             raise InputError("--joint decodes both sectors from --p; leave out --error-rate")
         return Plan.joint(self.graph, self.settings, noise.errors, noise.sigma)
 
-    def draw_readouts(self, pauli: PauliNoise, sigma: float, frames: int, seed: Seed) -> np.ndarray:
+    def draw_readouts(self, noise: Noise, frames: int, seed: Seed) -> np.ndarray:
         """Return analog readouts of random errors, as a (frames, checks) array."""
+        sigma = float(np.ravel(noise.sigma)[0])
         if self.sector is None:
-            shots = sample_shots(self.code, frames, p=pauli, sigma=sigma, seed=seed)
+            shots = sample_shots(self.code, frames, p=cast(PauliNoise, noise.errors), sigma=sigma, seed=seed)
             return np.hstack([shots.hx_readout, shots.hz_readout])
         rng = np.random.default_rng(seed)
-        errors = rng.random((frames, self.code.n)) < pauli.rate(self.sector)
+        errors = rng.random((frames, self.code.n)) < np.asarray(noise.error_rate(self.sector))
         return measure(self.graph.matrix, errors, sigma, rng)
 
     def by_sector(self, result: Result) -> Result | JointResult:

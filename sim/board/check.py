@@ -7,7 +7,6 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from ...hw.design import Design
 from ...hw.packing import result_bits
 from ...model.reports import Progress, silent
 from ..verify.driver import Answers, Verdict, hold_to_model
@@ -29,7 +28,7 @@ def check_board(
     """Send the wanted frames. The verdict also has `retries`, the requests that were sent again."""
     with contextlib.closing(Connection(stimulus.design, port, timeout)) as connection:
         verdict = hold_to_model(
-            _Board(connection, stimulus.design), stimulus, stimulus.runs(wanted), progress=progress
+            _Board(connection, stimulus), stimulus, stimulus.runs(wanted), progress=progress
         )
         verdict["retries"] = connection.line.retries
     return verdict
@@ -40,10 +39,13 @@ class _Board:
 
     name = "board"
 
-    def __init__(self, connection: Connection, design: Design) -> None:
-        self._connection, self._layout = connection, design.result_layout
+    def __init__(self, connection: Connection, stimulus: Stimulus) -> None:
+        self._connection, self._layout = connection, stimulus.design.result_layout
+        self._first_words = stimulus.ram_words
 
     def run(self, batches: Sequence[Batch]) -> Iterator[Answers]:
         for batch in batches:
-            fields, cycles = self._connection.decode(batch.parameters, batch.llrs)
+            fields, cycles = self._connection.decode(
+                batch.parameters, batch.llrs, {**self._first_words, **batch.ram}
+            )
             yield Answers(result_bits(self._layout, SimpleNamespace(**fields))[:, np.newaxis], cycles)

@@ -1,6 +1,7 @@
 """A core at the far end of a serial line."""
 
 import os
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,8 @@ from ...hw.architecture import checked_parameters
 from ...hw.design import Design
 from ...hw.errors import HardwareError
 from ...hw.link.bridge import LEAST_DIVISOR, linkable
-from ...hw.link.protocol import BAUD, CYCLES_BITS, MOST_BEATS, Kind
-from ...hw.packing import bits_to_int, result_fields, whole_bytes
+from ...hw.link.protocol import BAUD, CYCLES_BITS, MOST_BEATS, Kind, ram_bits
+from ...hw.packing import bits_of, bits_to_int, result_fields, whole_bytes
 from ...model.decoding.plan import Llrs
 from ...model.errors import InputError
 from .identity import design_as_built
@@ -41,7 +42,9 @@ class Connection:
     def close(self) -> None:
         self.line.close()
 
-    def decode(self, parameters: dict[str, int], llrs: Llrs) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    def decode(
+        self, parameters: dict[str, int], llrs: Llrs, ram_words: Mapping[int, int]
+    ) -> tuple[dict[str, np.ndarray], np.ndarray]:
         """Return the fields of each frame's last result, and the cycles that the frame took."""
         design, layout = self._design, self._design.architecture.parameter_layout
         values: dict[Any, int] = checked_parameters(layout, parameters)
@@ -51,7 +54,11 @@ class Connection:
                 f"a board's link takes experiments of up to {MOST_BEATS - 1} rounds, not {count - 1}"
             )
         first_bits = layout.const(values).as_bits()
-        request_bytes = whole_bytes(layout.size + count * design.beat_layout.size)
+        if ram := design.architecture.ram:
+            words = np.array([ram_words[address] for address in range(ram.depth)])
+            first_bits |= bits_to_int(bits_of(words, ram.port["data"].width)) << layout.size
+        beats_from = layout.size + ram_bits(design)
+        request_bytes = whole_bytes(beats_from + count * design.beat_layout.size)
         reply_bytes = _CYCLES_BYTES + whole_bytes(design.result_layout.size)
         work_cycles = design.architecture.results(count) * design.latency_cycles(values["max_iter"])
         work_seconds = work_cycles / _SLOWEST_CLOCK
@@ -59,7 +66,7 @@ class Connection:
         replies = np.empty((len(llrs.negative), reply_bytes), np.uint8)
         for row, *frame in zip(replies, *llrs, strict=True):
             beats = design.architecture.beat_bits(Llrs(*(part[np.newaxis] for part in frame)))
-            request = (first_bits | bits_to_int(beats) << layout.size).to_bytes(request_bytes, "little")
+            request = (first_bits | bits_to_int(beats) << beats_from).to_bytes(request_bytes, "little")
             reply = self.line.ask(Kind.DECODE, request, reply_bytes=reply_bytes, work_seconds=work_seconds)
             if (reply.kind, reply.fingerprint, len(reply.payload)) != (
                 Kind.RESULT,

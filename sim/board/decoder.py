@@ -51,7 +51,8 @@ def decode_on_board(
     kind: str,
 ) -> BoardResult | JointBoardResult | CircuitBoardResult:
     """Decode a batch, and give the model's kind of result: a joint one is parted into its sectors."""
-    fields, cycles = connection.decode(parameters, quantize(plan, real_array("the readout", readout), kind))
+    llrs, ram = quantize(plan, real_array("the readout", readout), kind), design.architecture.ram
+    fields, cycles = connection.decode(parameters, llrs, ram.words(plan) if ram else {})
     fields["iterations"] = fields["iterations"].astype(np.int32)
     if not isinstance(design.setup, Setup):
         return CircuitBoardResult(
@@ -98,7 +99,7 @@ class BoardDecoder(_OnBoard, Decoder):
     Args:
         design: what the bitstream was built for. Its `max_iter`, `cutoff` and `step` are set at run time,
             and may differ.
-        error_rate: the probability of an error, the same for all columns.
+        error_rate: the probability of an error. The folded core takes one for each column too.
         sigma: the readout noise, for all checks or for each.
         timeout: the seconds that a reply may be late before its request is sent again.
     """

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from ...hw.design import Design, design_of
+from ...hw.design import Design, with_max_iter
 from ...hw.errors import HardwareError
 from ...hw.link.protocol import VERSION, Kind, describe
 from ...model.decoding.setup import Setup
@@ -27,7 +27,7 @@ def design_as_built(design: Design, identity: Reply, port: str) -> Design:
         case {"parameters": {"max_iter": int(width)}} if 0 < width <= _WIDEST_ITERATION_COUNT and isinstance(
             design.setup, Setup
         ):
-            design = design_of(design.setup.with_max_iter((1 << width) - 1), design.parallel)
+            design = with_max_iter(design, (1 << width) - 1)
     if identity.fingerprint == design.architecture.fingerprint:
         return design
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...hw.design import Design
 from ...hw.packing import bits_to_int
-from ...model.noise import PauliLike
+from ...model.noise import Conditions
 from ..verify.stimulus import frame_source
 
 __all__ = ["VECTORS_VERSION", "Vectors", "make_vectors"]
@@ -22,9 +22,9 @@ class Vectors(NamedTuple):
     most_iterations: int
 
 
-def make_vectors(design: Design, *, p: PauliLike | None, sigma: float | None) -> Vectors:
+def make_vectors(design: Design, conditions: Conditions) -> Vectors:
     """Return frames of the channel and corner cases, each with its parameters and the model's results."""
-    source, architecture = frame_source(design, p, sigma), design.architecture
+    source, architecture = frame_source(design, conditions), design.architecture
     batches = [source.sample(_CHANNEL_FRAMES, 0), *(each for each in source.corners(0) if not each.ram)]
     frames: list[str] = []
     words = _HEADER_WORDS

@@ -2,6 +2,7 @@
 
 import copy
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ...model.decoding import reference
 from ...model.decoding.plan import Coupling, Llrs, Plan
 from ...model.decoding.setup import Setup
 from ...model.kernels import decode_llrs
-from ...model.noise import PauliNoise
+from ...model.noise import Noise
 from .frames import Batch
 
 __all__ = ["CodeFrames"]
@@ -28,12 +29,12 @@ class CodeFrames:
 
     drawn_together = 500
 
-    def __init__(self, design: Design, setup: Setup, plan: Plan, pauli: PauliNoise, *, exact: bool) -> None:
-        self._design, self._setup, self._plan, self._pauli = design, setup, plan, pauli
-        self._sigma = 0.0 if exact else float(plan.sigma[0])
+    def __init__(self, design: Design, setup: Setup, plan: Plan, noise: Noise, *, exact: bool) -> None:
+        self._design, self._setup, self._plan = design, setup, plan
+        self._noise = replace(noise, sigma=0.0) if exact else noise
 
     def channel(self, frames: int, seed: Seed) -> Batch:
-        readouts = self._setup.draw_readouts(self._pauli, self._sigma, frames, seed)
+        readouts = self._setup.draw_readouts(self._noise, frames, seed)
         return self._batch("channel", self._plan, self._plan.quantize(readouts))
 
     def sample(self, frames: int, seed: Seed) -> Batch:
@@ -67,7 +68,7 @@ class CodeFrames:
             return {"priors": prior, "coupling": widest if plan.coupling else None}
 
         any_size, first_prior, strong = np.arange(limit + 1), plan.priors[0], priors(largest_prior)
-        return [
+        corners = [
             batch("no errors", np.zeros_like(signs), limit),
             batch("never halts", noise, limit),
             batch("one iteration", noise, drawn(any_size), max_iter=1),
@@ -87,6 +88,10 @@ class CodeFrames:
             batch("a long run", noise, drawn(any_size[limit // 2 :]), max_iter=_LONG_RUN),
             batch("one check alone is wrong", lone, limit, max_iter=2),
         ]
+        if formats.column_priors:
+            uneven = rng.choice(any_size, len(plan.priors))
+            corners.append(batch("any priors", signs ^ lone, drawn(any_size), priors=uneven))
+        return corners
 
     def expected(self, batch: Batch, *, fast: bool = False) -> np.ndarray:
         result = decode_llrs(batch.plan, batch.llrs) if fast else reference.decode(batch.plan, batch.llrs)
@@ -96,4 +101,12 @@ class CodeFrames:
         return {}
 
     def _batch(self, name: str, plan: Plan, llrs: Llrs) -> Batch:
-        return Batch(name, plan, self._design.architecture.parameter_values(plan), llrs)
+        architecture, rewritten = self._design.architecture, {}
+        if architecture.ram and plan.priors is not self._plan.priors:
+            rewritten = dict(sorted(architecture.ram.words(plan).items() - self._first_words))
+        return Batch(name, plan, architecture.parameter_values(plan), llrs, ram=rewritten)
+
+    @cached_property
+    def _first_words(self) -> set[tuple[int, int]]:
+        ram = self._design.architecture.ram
+        return set(ram.words(self._plan).items() if ram else ())

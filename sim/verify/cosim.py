@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...hw.design import Design
 from ...hw.export.plain import PlainCore
@@ -35,6 +36,7 @@ def cosimulate(
     frames: int = 200,
     *,
     p: PauliLike | None = None,
+    error_rate: ArrayLike | None = None,
     sigma: float | None = None,
     seed: int = 0,
     verilog: str | os.PathLike[str] | None = None,
@@ -50,6 +52,7 @@ def cosimulate(
         frames: for a streaming core, whole experiments.
         p, sigma: the channel of a code; by default 0.05 and 0.3. A circuit has its own noise. With a front
             end, the readouts are drawn as its calibration says.
+        error_rate: instead of `p`, that of all columns or, for the folded core, of each.
         verilog: test this file, which `generate` wrote for the design, instead of a fresh one.
         replay: run only the frame of this number, after the one before it, and write a waveform.
         waveform: the VCD file of a replay. The default is frame-N.vcd.
@@ -57,7 +60,7 @@ def cosimulate(
     Raises:
         HardwareError: a tool is missing or failed.
     """
-    stimulus = Stimulus(design, frames, p=p, sigma=sigma, seed=seed)
+    stimulus = Stimulus(design, frames, p=p, error_rate=error_rate, sigma=sigma, seed=seed)
     numbers = stimulus.numbers(disturbed=True)
     runs: Iterable[list[Batch]] = stimulus.runs(numbers)
     if replay is not None:

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...hw.design import Design, checked_design, front_end_of
 from ...hw.operating_point import OperatingPoint, plan_at, preloaded
@@ -17,7 +18,7 @@ from ...hw.packing import result_fields
 from ...model.decoding.plan import Plan
 from ...model.decoding.setup import Setup
 from ...model.errors import InputError
-from ...model.noise import DEFAULT_P, PauliLike, PauliNoise
+from ...model.noise import Conditions, PauliLike
 from ...model.validation import whole_number
 from .benches.transfers import Disturbance
 from .calibrated_frames import CalibratedFrames
@@ -31,19 +32,18 @@ _MOST_FRAMES = 100_000_000
 _DISTURBED_FRAMES = 40
 
 
-def frame_source(design: Design, p: PauliLike | None, sigma: float | None) -> FrameSource:
-    """Return the frames of a design at some noise. None takes the default, or a circuit's own.
+def frame_source(design: Design, conditions: Conditions) -> FrameSource:
+    """Return the frames of a design at some noise.
 
     They are for the design whose RAM is preloaded for that noise.
     """
     setup, exact = checked_design(design).setup, front_end_of(design) is not None
-    if not isinstance(setup, Setup) and (p is not None or sigma is not None):
+    if not isinstance(setup, Setup) and (conditions.p is not None or conditions.sigma is not None):
         raise InputError("a circuit has its own noise; leave out p and sigma")
-    plan = plan_at(design, p, sigma)
+    plan = plan_at(design, conditions)
     source: FrameSource
     if isinstance(setup, Setup):
-        pauli = PauliNoise.of(DEFAULT_P if p is None else p)
-        source = CodeFrames(design, setup, cast(Plan, plan), pauli, exact=exact)
+        source = CodeFrames(design, setup, cast(Plan, plan), conditions.noise, exact=exact)
     else:
         source = CircuitFrames(design, setup, setup.plan, exact=exact)
     front = front_end_of(preloaded(design, plan))
@@ -59,11 +59,12 @@ class Stimulus:
         frames: int,
         *,
         p: PauliLike | None = None,
+        error_rate: ArrayLike | None = None,
         sigma: float | None = None,
         seed: int = 0,
     ) -> None:
-        self.source = frame_source(design, p, sigma)
-        point = OperatingPoint(design, p=p, sigma=sigma)
+        self.source = frame_source(design, Conditions(p, sigma, error_rate))
+        point = OperatingPoint(design, p=p, error_rate=error_rate, sigma=sigma)
         self.design, self.ram_words = point.design, point.ram_words
         self.frames = whole_number("frames", frames, 1, _MOST_FRAMES)
         self._seed = whole_number("the seed", seed, 0, 2**128)

@@ -25,8 +25,8 @@ def formats(**settings):
 @pytest.mark.parametrize(
     ("build", "most_cells", "most_flip_flops"),
     [
-        (lambda: CheckNode(formats(rule="hard"), 8), 300, 123),
-        (lambda: CheckNode(formats(rule="soft"), 8), 350, 130),
+        (lambda: CheckNode(formats(rule="hard"), 8), 255, 123),
+        (lambda: CheckNode(formats(rule="soft"), 8), 300, 130),
         (lambda: VariableNode(formats(), signed(8)), 17, 6),
         (lambda: CouplingNode(formats(joint=True), signed(8)), 40, 21),
     ],
@@ -44,7 +44,15 @@ def test_an_iteration_has_not_grown():
         for name, preset in PRESETS.items()
         if not preset.rounds
     }
-    assert cycles == {"tanner-fast": 12, "tanner-small": 35, "gross-full": 5, "tiny": 72, "joint-544": 21}
+    assert cycles == {
+        "tanner-fastest": 9,
+        "tanner-fast": 12,
+        "tanner-small": 35,
+        "gross-full": 5,
+        "tiny": 72,
+        "joint-544": 21,
+        "hgp-folded": 137,
+    }
 
 
 @pytest.mark.parametrize("name", PRESETS)

@@ -95,15 +95,14 @@ def test_check_node(rule, degree, number_format):
         "previous": word(previous),
         "cutoff": cutoff,
         "first_iteration": first,
-        "first_pass": first_pass,
-        "opening": pack(np.column_stack([prior, prior if degree > 1 else 0 * prior + limit]), bits - 1),
+        "toggles": pack(np.outer(first_pass * (prior ^ limit), [1, degree > 1]), bits - 1),
         "mute": mute,
     }
     node = CheckNode(formats, degree)
 
     seen = simulate(
         node,
-        {"nu": pack(word(edges), bits)} | side,
+        {"nu": pack(np.where(first_pass[:, None], limit, word(edges)), bits)} | side,
         latency=node.stages + 1,
         late=dict.fromkeys(side, node.stages - 1),
     )

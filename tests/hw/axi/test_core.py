@@ -12,6 +12,7 @@ from softsyn.model import Code
 from softsyn.model.codes import families
 from softsyn.model.decoding import reference
 from softsyn.model.decoding.plan import Llrs
+from softsyn.model.noise import Conditions
 from softsyn.sim import generate
 from softsyn.sim.verify.cocotb_runner import Simulator
 from softsyn.sim.verify.stimulus import frame_source
@@ -21,6 +22,7 @@ NOISE = {"p": 0.1, "sigma": 0.4}
 DESIGNS = {
     "joint, three beats": Design(TORIC, joint=True, parallel=2, max_iter=12),
     "one beat": Design(TORIC, parallel="full", max_iter=12),
+    "folded": Design(TORIC, architecture="folded", parallel=2, max_iter=12),
 }
 COUNTERS = ["frames", "converged_frames", "short_packets", "long_packets", "iterations"]
 
@@ -65,7 +67,9 @@ class Script:
     def decode(self, batch, lengths=None):
         design = self.design
         lengths = np.full(len(batch.llrs.negative), design.beats) if lengths is None else np.array(lengths)
-        sent = np.arange(design.graph.checks) % design.lift // design.parallel < lengths[:, np.newaxis]
+        columns = design.architecture.lane_columns(design.graph.checks)
+        beats = np.array([np.argwhere(columns == check)[0, 0] for check in range(design.graph.checks)])
+        sent = beats < lengths[:, np.newaxis]
         result = reference.decode(batch.plan, Llrs(batch.llrs.negative & sent, batch.llrs.magnitude * sent))
         fields = {
             "error": map(bits_to_int, result.error),
@@ -94,7 +98,7 @@ class Script:
             self.counts[name] += int(steps.sum())
 
     def channel(self, frames):
-        return frame_source(self.design, **NOISE).channel(frames, self.rng)
+        return frame_source(self.design, Conditions(**NOISE)).channel(frames, self.rng)
 
 
 @pytest.fixture(scope="module", params=DESIGNS)
@@ -124,9 +128,12 @@ def run(module, monkeypatch):
 
 def test_results_and_counters_equal_the_model(script, run):
     script.decode(script.channel(40))  # on the reset values
-    for batch in frame_source(script.design, **NOISE).corners(0):
+    for batch in frame_source(script.design, Conditions(**NOISE)).corners(0):
         values = script.design.architecture.parameter_values(batch.plan)
         script.write(values)
+        ram = script.design.architecture.ram
+        for address, word in ram.words(batch.plan).items() if ram else ():
+            script.write({"ram_address": address, "ram_data": word})
         script.decode(batch)
         script.read(values | script.counts)
     run(script)

@@ -28,10 +28,10 @@ FRAMES = 50
 
 # The design that shows the fault, the file, its text, and what takes the place of that.
 FAULTS = {
-    "< for ≤ at Γ": ("flooding", "nodes/check_node.py", "gamma <= self.cutoff", "gamma < self.cutoff"),
+    "< for ≤ at Γ": ("flooding", "nodes/check_rule.py", "gamma <= self.cutoff", "gamma < self.cutoff"),
     "≥ for > against γ̃": (
         "flooding",
-        "nodes/check_node.py",
+        "nodes/check_rule.py",
         "smallest > reliability",
         "smallest >= reliability",
     ),
@@ -43,14 +43,14 @@ FAULTS = {
     ),
     "γ̃ in place of γ": (
         "flooding",
-        "nodes/check_node.py",
+        "nodes/check_rule.py",
         "gamma = self.measured.magnitude",
         "gamma = Mux(self.first_iteration, self.measured.magnitude, self.previous.magnitude)",
     ),
-    "γ̃ grows when s̃ flips": ("flooding", "nodes/check_node.py", " & (parity == sign)", ""),
+    "γ̃ grows when s̃ flips": ("flooding", "nodes/check_rule.py", " & (parity == sign)", ""),
     "s̃ changes in the first iteration": (
         "flooding",
-        "nodes/check_node.py",
+        "nodes/check_rule.py",
         '~self.first_iteration, "may',
         'Const(1), "may',
     ),
@@ -62,7 +62,7 @@ FAULTS = {
     ),
     "β is wrong for large values": (
         "flooding",
-        "nodes/check_node.py",
+        "nodes/check_rule.py",
         "min(value, arithmetic.limit)",
         "min(value, arithmetic.limit - 2)",
     ),
@@ -71,6 +71,13 @@ FAULTS = {
         "nodes/minima.py",
         "if winner.runner_up is None:",
         "if True:",
+    ),
+    "the first pass hears old posteriors": ("flooding", "circulant/check_unit.py", "[first_pass, *(", "[*("),
+    "ν is a bit too narrow": (
+        "flooding",
+        "circulant/check_unit.py",
+        "degrees[column] - 1",
+        "degrees[column] - 2",
     ),
     "ν does not saturate": ("flooding", "nodes/variable_node.py", "over | self.absent", "self.absent"),
     "ν lacks its borrow": (
@@ -100,8 +107,8 @@ FAULTS = {
     "a shift is off by one": (
         "flooding",
         "circulant/check_unit.py",
-        "edges[slot][1] + lane",
-        "edges[slot][1] + lane + (slot == 1)",
+        "each[1] + lane",
+        "each[1] + lane + (slot == 1)",
     ),
     "a spare lane serves a check twice": (
         "flooding",
@@ -117,14 +124,14 @@ FAULTS = {
     ),
     "memory repeats after 8 legs": (
         "flooding",
-        "circulant/priors.py",
+        "nodes/formats.py",
         "MEMORY_LEGS.bit_length() - 1",
         "MEMORY_LEGS.bit_length() - 2",
     ),
     "a delay is a cycle long": ("flooding", "nodes/delay.py", "cycles - padding", "cycles + 1"),
     "halting ignores a check": (
         "flooding",
-        "circulant/halting.py",
+        "nodes/halting.py",
         "_any_in_groups(wrong, ",
         "_any_in_groups(wrong[:-1], ",
     ),

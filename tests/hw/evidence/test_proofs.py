@@ -222,9 +222,9 @@ def test_the_proof_holds_and_its_cover_is_reached(verdicts, build, options):
 @pytest.mark.parametrize(
     ("build", "file", "right", "wrong"),
     [
-        (check_node, "nodes/check_node.py", "gamma <= self.cutoff", "gamma < self.cutoff"),
-        (check_node, "nodes/check_node.py", "Mux(smallest > ceiling, ceiling, smallest)", "smallest"),
-        (check_node, "nodes/check_node.py", " & (reliability <= ceiling)", ""),
+        (check_node, "nodes/check_rule.py", "gamma <= self.cutoff", "gamma < self.cutoff"),
+        (check_node, "nodes/check_rule.py", "Mux(smallest > ceiling, ceiling, smallest)", "smallest"),
+        (check_node, "nodes/check_rule.py", " & (reliability <= ceiling)", ""),
         (variable_node, "nodes/variable_node.py", "over | self.absent", "self.absent"),
         (coupling_node, "nodes/coupling_node.py", "size > self.span", "size > self.span + 1"),
         (ring, "circulant/ring.py", "if place.ones_complement else None", "if False else None"),

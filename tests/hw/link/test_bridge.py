@@ -14,6 +14,7 @@ from softsyn.hw.packing import bits_to_int, result_bits
 from softsyn.model import Code
 from softsyn.model.codes import Protograph
 from softsyn.model.decoding import reference
+from softsyn.model.noise import Conditions
 from softsyn.sim.verify.stimulus import frame_source
 
 DIVISOR = 4
@@ -32,7 +33,7 @@ def reply_header(design, kind, tag):
 
 def decode_exchange(design, tag, seed):
     """Return the body of a request to decode, and that of its reply."""
-    batch = frame_source(design, 0.2, 0.6).channel(1, seed)
+    batch = frame_source(design, Conditions(0.2, 0.6)).channel(1, seed)
     layout, result = design.architecture.parameter_layout, reference.decode(batch.plan, batch.llrs)
     bits = layout.const(design.architecture.parameter_values(batch.plan)).as_bits()
     bits |= bits_to_int(design.architecture.beat_bits(batch.llrs).ravel()) << layout.size

@@ -26,6 +26,7 @@ PUBLISHED = {
     "gb-254": (254, 28, 127, 10),
     "gb-126": (126, 28, 63, 10),
     "ghp-882": (882, 24, 63, 6),
+    "hgp-400": (400, 16, 1, 7),  # our own, with the figures of the usual one
 }
 
 
@@ -52,6 +53,13 @@ def test_logical_operators_commute_with_the_checks_and_pair_up(name):
     assert not (code.hx @ detect_x.T % 2).any()
     assert not (code.hz @ detect_z.T % 2).any()
     assert gf2.rank(as_check_matrix(detect_x.astype(np.float32) @ detect_z.T % 2)) == code.k
+
+
+def test_the_classical_code_under_hgp_400_has_distance_6():
+    words = np.arange(1, 1 << 16)[:, np.newaxis] >> np.arange(16) & 1
+    base = load_code("hgp-400").hz[:12, :16].toarray()
+    assert gf2.rank(as_check_matrix(base)) == 12  # so its transpose has no word to lower the distance
+    assert words[~(words @ base.T % 2).any(axis=1)].sum(axis=1).min() == 6
 
 
 def test_a_code_survives_pickling():

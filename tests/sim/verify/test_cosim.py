@@ -7,6 +7,7 @@ from softsyn.hw.export.verilog import to_verilog
 from softsyn.model import FixedPoint, load_code
 from softsyn.model.codes import builtin_codes
 from softsyn.model.decoding import reference
+from softsyn.model.noise import Conditions
 from softsyn.sim.verify.cosim import cosimulate
 from softsyn.sim.verify.stimulus import Stimulus, frame_source
 
@@ -53,7 +54,7 @@ def test_an_irregular_matrix_with_no_structure():
 
 def test_the_corner_cases_reach_their_corners():
     design = Design(load_code("bb-72"))
-    batches = {batch.name: batch for batch in frame_source(design, 0.05, 0.3).corners(0)}
+    batches = {batch.name: batch for batch in frame_source(design, Conditions(0.05, 0.3)).corners(0)}
     stuck, zero, at_cutoff = batches["never halts"], batches["γ of magnitude 0"], batches["|γ| at Γ"]
     assert not reference.decode(stuck.plan, stuck.llrs).converged.any()
     assert (zero.llrs.negative & (zero.llrs.magnitude == 0)).any()
@@ -86,4 +87,6 @@ def test_the_tanner_code_at_four_rows_a_cycle(frames, p, sigma):
 @pytest.mark.parametrize("sector", "xz")
 @pytest.mark.parametrize("name", builtin_codes())
 def test_every_built_in_code(name, sector):
-    check(Design(load_code(name), sector=sector), 50)
+    code = load_code(name)
+    core = {"architecture": "folded", "parallel": 8} if code.lift == 1 else {}
+    check(Design(code, sector=sector, **core), 50)

@@ -7,29 +7,30 @@ module proof (input clk, output covered);
   wire [DEGREE*BITS-1:0] nu_in = $anyseq;
   wire [BITS-1:0] measured_in = $anyseq, previous_in = $anyseq;
   wire [SIZE-1:0] cutoff_in = $anyseq;
-  wire [2*SIZE-1:0] opening_in = $anyseq;
-  wire first_iteration_in = $anyseq, first_pass_in = $anyseq, mute_in = $anyseq, rst = $anyseq;
+  wire [2*SIZE-1:0] toggles_in = $anyseq;
+  wire first_iteration_in = $anyseq, mute_in = $anyseq, rst = $anyseq;
   wire [DEGREE*MESSAGE_BITS-1:0] messages;
   wire revised_sign;
   wire [SIZE-1:0] revised_size;
   device device (
     .clk, .rst, .nu(nu_in), .measured(measured_in), .previous(previous_in), .cutoff(cutoff_in),
-    .opening(opening_in), .first_iteration(first_iteration_in), .first_pass(first_pass_in), .mute(mute_in),
+    .toggles(toggles_in), .first_iteration(first_iteration_in), .mute(mute_in),
     .messages, .revised({revised_sign, revised_size})
   );
 
   wire [DEGREE*BITS-1:0] sent;
-  wire [SIZE-1:0] gamma, previous_size, cutoff, opening_runner_up, opening_smallest;
-  wire s, previous_sign, first_iteration, first_pass, mute;
+  wire [SIZE-1:0] gamma, previous_size, cutoff, runner_up_toggles, smallest_toggles;
+  wire s, previous_sign, first_iteration, mute;
   delay #(DEGREE * BITS, LATENCY) early_inputs (clk, nu_in, sent);
-  delay #(2 * BITS + 3 * SIZE + 3, LATE_LATENCY) late_inputs (
+  delay #(2 * BITS + 3 * SIZE + 2, LATE_LATENCY) late_inputs (
     clk,
-    {measured_in, previous_in, cutoff_in, opening_in, first_iteration_in, first_pass_in, mute_in},
-    {s, gamma, previous_sign, previous_size, cutoff, opening_runner_up, opening_smallest, first_iteration,
-     first_pass, mute}
+    {measured_in, previous_in, cutoff_in, toggles_in, first_iteration_in, mute_in},
+    {s, gamma, previous_sign, previous_size, cutoff, runner_up_toggles, smallest_toggles, first_iteration, mute}
   );
 
-  // In the first pass, the node acts as if its edges had brought the opening minima and nothing smaller.
+  // Toggles go with absent edges. The node then acts as if two of them had brought the toggled limit.
+  wire first_pass = smallest_toggles || runner_up_toggles;
+  wire [SIZE-1:0] opening_smallest = LIMIT ^ smallest_toggles, opening_runner_up = LIMIT ^ runner_up_toggles;
   wire [DEGREE*BITS-1:0] nu =
     first_pass ? {{DEGREE{LIMIT[BITS-1:0]}}, 1'b0, opening_runner_up, 1'b0, opening_smallest} : sent;
 
@@ -60,6 +61,7 @@ module proof (input clk, output covered);
 
   always @* if (now == LATENCY) begin
     assume (opening_smallest <= opening_runner_up);
+    assume (!first_pass || sent == {DEGREE{LIMIT[BITS-1:0]}});
     assert (revised_sign == (overruled ? parity(nu, -1) : old_sign));
     assert (revised_size == (confirmed ? max(old_size, min(smallest, CEILING)) : old_size));
   end

@@ -4,9 +4,12 @@ from amaranth import Cat, Module, Value
 from scipy import sparse
 
 from ..component import Component, In, Out
-from ..nodes.logic import register
+from .logic import register
 
-__all__ = ["HaltingTest"]
+__all__ = ["HALTING_CYCLES", "HaltingTest"]
+
+HALTING_CYCLES = 3
+"""The test's two, and one to act on its verdict."""
 
 
 class HaltingTest(Component):
