@@ -27,16 +27,19 @@ test: lint
 test-long: setup
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m long
 
+# The folded core is the smallest, and so the quickest to route.
 DEMO := lp118-544
+DEMO_CORE := $(DEMO) --architecture folded --parallel 8
 demo: setup
 	@echo "== 1/4: Verilog"
-	$(BIN)/softsyn generate $(DEMO) -o build/demo
+	$(BIN)/softsyn generate $(DEMO_CORE) -o build/demo
 	@echo "== 2/4: co-simulation against the model"
-	$(BIN)/softsyn cosim $(DEMO) --frames 500
+	$(BIN)/softsyn cosim $(DEMO_CORE) --frames 500
 	@echo "== 3/4: fixed point against float"
 	$(BIN)/softsyn compare $(DEMO) --shots 100000
 	@echo "== 4/4: a bitstream"
-	$(BIN)/softsyn synth $(DEMO) --board ecpix5-85f -o build/demo
+	$(BIN)/softsyn synth $(DEMO_CORE) --board ecpix5-85f -o build/demo
+	@echo "For a faster and larger core, leave out --architecture; docs/hardware.md has the figures."
 
 bench-hw: setup
 	$(BIN)/python bench/hardware.py

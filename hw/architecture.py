@@ -50,6 +50,10 @@ class RunTimeRam(Protocol[_Plan]):
     def words(self, plan: _Plan) -> dict[int, int]:
         """Return the word at each address that makes the core decode as `plan` does."""
 
+    @property
+    def loaded(self) -> bool:
+        """Whether it starts with the words of some plan."""
+
     def preloaded(self, plan: _Plan) -> "Architecture[_Plan]":
         """Return the architecture whose RAM starts with those words. A reset leaves the RAM alone."""
 

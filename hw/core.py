@@ -5,7 +5,7 @@ from amaranth.lib import wiring
 
 from .architecture import core_ports
 from .component import Component
-from .design import Design
+from .design import Design, loaded_design
 
 __all__ = ["Core"]
 
@@ -21,11 +21,12 @@ class Core(Component):
         parameters: λ, Γ and the iteration limit, in units; sampled with a frame's first beat.
         llr: the syndrome LLRs, laid out as `design.beat_layout` says.
         result: `error`, `syndrome`, `iterations` and `converged`.
-        status, ram: those of a streaming core, and of a front end.
+        status, ram: that of a streaming core; that of a folded core, whose design must come from an
+            `OperatingPoint`, or of a front end.
     """
 
     def __init__(self, design: Design) -> None:
-        self.design = design
+        self.design = loaded_design(design)
         super().__init__(core_ports(design.architecture))
 
     def elaborate(self, platform: object) -> Module:

@@ -38,6 +38,7 @@ __all__ = [
     "design_of",
     "folded_instead",
     "front_end_of",
+    "loaded_design",
     "with_architecture",
     "with_max_iter",
 ]
@@ -120,9 +121,14 @@ class Design:
         if architecture not in (None, *_DECODES):
             raise unknown_name("architecture", architecture, _DECODES)
         if architecture and _DECODES[architecture] != _DECODES[fitting]:
+            mend = (
+                "--rounds turns a bicycle code into its circuit"
+                if isinstance(setup, Setup)
+                else "leave it out"
+            )
             raise InputError(
                 f"the {architecture} architecture decodes {_DECODES[architecture]}, and this is "
-                f"{_DECODES[fitting]}; --rounds turns a bicycle code into its circuit"
+                f"{_DECODES[fitting]}; {mend}"
             )
         self.setup = setup
         self.settings = setup.settings
@@ -254,6 +260,13 @@ def with_architecture(design: Design, architecture: Architecture[Any]) -> Design
 def checked_design(design: object) -> Design:
     if not isinstance(design, Design):
         raise InputError(f"a Design is needed, not a {type(design).__name__}; write Design(load_code(...))")
+    return design
+
+
+def loaded_design(design: Design) -> Design:
+    """Refuse a design whose RAM would start empty, and so decode wrongly until it is written."""
+    if (ram := checked_design(design).architecture.ram) and not ram.loaded:
+        raise InputError(f"{design} has no priors in its RAM yet; use OperatingPoint(design, ...).design")
     return design
 
 

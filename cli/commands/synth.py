@@ -27,8 +27,8 @@ def synth(
 
     A bitstream serves any noise. With --error-rate, the core must be one that can take those rates.
     """
-    design, board, preset = hardware.build(rates=rates), hardware.chosen_board, hardware.named.chosen
-    if preset and preset.board == board.name:
+    design, board, preset = hardware.build(rates=rates), hardware.chosen_board, hardware.routed_preset
+    if preset:
         seed = preset.seed if seed is None else seed
     with progress_bar() as progress:
         report = hw.synthesize(

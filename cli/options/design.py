@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 from ...hw.flow.boards import BOARDS, DEFAULT_BOARD, Board, find_board
+from ...hw.presets import Preset
 from ...model.errors import InputError
 from ...model.noise import Conditions
 from .circuit import CircuitOptions
@@ -56,12 +57,21 @@ class DesignOptions:
         preset = self.named.chosen
         return find_board(self.board or (preset.board if preset else DEFAULT_BOARD))
 
-    def clock(self, given: float | None) -> float | None:
-        """Return the clock that was given, or else that of a preset on its own board."""
+    @property
+    def _own_preset(self) -> Preset | None:
+        """The preset, unless another core was asked for. Its parallelism and clock are those of its own."""
         preset = self.named.chosen
-        return (
-            preset.clock_mhz if given is None and preset and preset.board == self.chosen_board.name else given
-        )
+        folded = preset and (self.architecture or preset.architecture) == "folded"
+        return preset if preset and folded == (preset.architecture == "folded") else None
+
+    @property
+    def routed_preset(self) -> Preset | None:
+        """The preset, if its clock and its seed apply."""
+        preset = self._own_preset
+        return preset if preset and preset.board == self.chosen_board.name else None
+
+    def clock(self, given: float | None) -> float | None:
+        return self.routed_preset.clock_mhz if given is None and self.routed_preset else given
 
     def noise_keywords(self, noise: ErrorRateOptions, design: "Design") -> dict[str, Any]:
         """Return the noise for a call on the design. A circuit is built with its p."""
@@ -83,9 +93,7 @@ class DesignOptions:
             self._setup(), 1, architecture, FrontOptions(**vars(front_end or FrontEndOptions()))
         )
 
-        # A preset's parallelism is counted in the units of its own core.
-        own_core = preset and (architecture == "folded") == (preset.architecture == "folded")
-        parallel = self.parallel or str(preset.parallel if preset and own_core else 1)
+        parallel = self.parallel or str(self._own_preset.parallel if self._own_preset else 1)
         if parallel == "auto":
             folded = None if architecture else folded_instead(design)
             if folded and rates and rates.differ(design.code.n):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -57,11 +58,17 @@ class ColumnRates:
         try:
             return float(self.error_rate)
         except ValueError:
-            return _read(self.error_rate, columns, check_error_rate)
+            if columns not in self._files:  # a pipe can be read only once
+                self._files[columns] = _read(self.error_rate, columns, check_error_rate)
+            return self._files[columns]
+
+    @cached_property
+    def _files(self) -> dict[int, np.ndarray]:
+        return {}
 
     def differ(self, columns: int) -> bool:
         rates = self.error_rates(columns)
-        return rates is not None and bool(np.ptp(rates))
+        return isinstance(rates, np.ndarray) and bool(np.ptp(rates))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from amaranth import Cat, ClockDomain, ClockSignal, Const, Module, ResetSignal, 
 from amaranth.lib import data, stream, wiring
 
 from ..component import Component, In, Out
-from ..design import Design
+from ..design import Design, loaded_design
 from ..nodes.logic import register
 from ..packing import whole_bytes
 from . import register_map
@@ -30,7 +30,7 @@ class AxiCore(Component):
     """
 
     def __init__(self, design: Design, parameters: Mapping[str, int]) -> None:
-        self.design = design
+        self.design = loaded_design(design)
         self.result_layout = data.StructLayout(
             design.result_layout.members | (_MISFITS if design.beats else {})
         )

@@ -8,6 +8,7 @@ from amaranth.lib import data
 
 from ...model.decoding.plan import Plan
 from ...model.decoding.setup import JOINT_SECTORS, Setup
+from ...model.decoding.step import is_uneven
 from ...model.errors import InputError
 from ...model.validation import whole_number
 from ..architecture import Latency, checked_parameters, core_ports, digest
@@ -32,7 +33,12 @@ class CirculantArchitecture(OneRoundArchitecture):
         self._protograph = setup.graph.protograph
         lift = self._protograph.lift
         what = f"parallel, for circulants of size {lift},"
-        if isinstance(parallel, int) and parallel > lift:
+        if (
+            isinstance(parallel, int)
+            and parallel > lift
+            and len(self._layers) == 1
+            and not setup.settings.joint
+        ):
             raise InputError(
                 f"{what} must be a whole number from 1 to {lift}, not {parallel}; "
                 "--architecture folded takes any number of edges a cycle"
@@ -71,10 +77,12 @@ class CirculantArchitecture(OneRoundArchitecture):
     def parameter_values(self, plan: Plan) -> dict[str, int]:
         values = {"max_iter": plan.settings.max_iter, "cutoff": plan.cutoff}
         if plan.coupling is None:
-            if np.ptp(plan.priors):
+            if np.ptp(plan.priors) or (
+                is_uneven(plan.prior_llrs) and plan.priors[0] >> self.formats.prior.width
+            ):
                 raise InputError(
                     "the circulant core takes one prior for all columns; "
-                    "give one error rate, or build with --architecture folded"
+                    "give one error rate, or build with --architecture folded and the flooding schedule"
                 )
             values["prior"] = plan.priors[0]
         else:

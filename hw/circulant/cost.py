@@ -21,14 +21,14 @@ def count_core_cells(tally: Tally, schedule: Schedule, formats: Formats) -> None
 def _check_units(tally: Tally, schedule: Schedule, formats: Formats) -> None:
     rule = formats.rule
     magnitude, message, layers = formats.magnitude.width, formats.message.width, len(schedule.layers)
-    posterior = formats.posterior(max(schedule.column_degrees)).width
-    comparators = rule.soft * 4.2 + rule.uses_cutoff * 2.5 + rule.keeps_reliability * 2.7
+    posterior = formats.posterior(max(1, *schedule.column_degrees) - 1).width
+    comparators = rule.soft * 3 + rule.uses_cutoff * 2.5 + rule.keeps_reliability * 2.7
     for unit in schedule.units:
         degree = schedule.unit_degree(unit)
         edges = schedule.lanes * degree
         tally.adders(edges, posterior)
-        tally.logic(edges, luts=1.4 * magnitude, ffs=magnitude + 1)  # variable nodes
-        tally.logic(edges, luts=6.2 * magnitude, ffs=0.75 * magnitude + message + 4)  # check nodes
+        tally.logic(edges, luts=1.2 * magnitude, ffs=magnitude + 1)  # variable nodes
+        tally.logic(edges, luts=5.3 * magnitude, ffs=0.75 * magnitude + message + 4)  # check nodes
         tally.logic(schedule.lanes, luts=comparators * magnitude, ffs=rule.soft * 2 * magnitude)
         tally.delay(schedule.lanes, degree * message, schedule.iteration_cycles - schedule.message_cycle)
         if state := rule.keeps_sign + rule.keeps_reliability * magnitude:

@@ -64,9 +64,10 @@ def fastest_that_fits(design: Design, board: Board, *, may_fold: bool = False) -
     folded = folded_instead(design) if may_fold else None
     fitting = _fitting(design, board) + (_fitting(folded, board) if folded else [])
     if not fitting:
-        needed = estimate((folded or design).with_parallel(1), board)
+        needed = estimate(design.with_parallel(1), board)
         mends = (
-            folded_advice(design, board) or "; lower --bits, try --schedule layered, or take a larger --board"
+            folded_advice(design, board)
+            or "; lower --bits, take a larger --board, or try a circulant core with --schedule layered"
         )
         raise HardwareError(
             f"the design does not fit {board.name} at any parallelism: it needs about "

@@ -17,7 +17,10 @@ from .yosys import NETLIST
 __all__ = ["ROUTED", "Routed", "place_and_route", "too_large"]
 
 ROUTED = "routed.txt"
-_SHRINK = "it shrinks with a lower --parallel or --bits, or with --schedule layered; or try another --board"
+_SHRINK = (
+    "it shrinks with a lower --parallel or --bits, and a circulant core with --schedule layered; "
+    "or try another --board"
+)
 _LOG = "nextpnr.log"
 
 

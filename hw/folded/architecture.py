@@ -27,7 +27,7 @@ from .timing import Timing
 __all__ = ["FoldedArchitecture"]
 
 _MOST_LANES = 1024
-_WORTH_BUILDING = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)
+_WORTH_BUILDING = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)  # no wider network has been routed
 
 
 class FoldedArchitecture(OneRoundArchitecture):
@@ -43,7 +43,7 @@ class FoldedArchitecture(OneRoundArchitecture):
         lanes = min(graph.checks, _MOST_LANES) if parallel == "full" else parallel
         self.parallel = whole_number("parallel, in edges a cycle,", lanes, 1, _MOST_LANES)
         self._dealt = deal_checks(graph.matrix, self.parallel)
-        self._priors = np.zeros(graph.variables, np.int64)
+        self._priors, self.loaded = np.zeros(graph.variables, np.int64), False
         # Copies with other priors share the schedule, which is found only if it is needed.
         self._schedule = cache(lambda: find_schedule(graph.matrix, self._dealt))
 
@@ -51,9 +51,9 @@ class FoldedArchitecture(OneRoundArchitecture):
     def refusal(setup: Setup) -> str | None:
         """Return why this core cannot be built for a decoder, if it cannot."""
         if setup.settings.joint:
-            return "the folded core decodes one sector; leave out --joint, or --architecture folded"
+            return "the folded core decodes one sector; --joint needs --architecture circulant"
         if setup.settings.schedule != "flooding":
-            return "the folded core has the flooding schedule; leave out --schedule, or --architecture folded"
+            return "the folded core has the flooding schedule; another needs --architecture circulant"
         return None
 
     @cached_property
@@ -63,7 +63,7 @@ class FoldedArchitecture(OneRoundArchitecture):
 
     @property
     def parallelisms(self) -> list[int]:
-        return sorted({min(lanes, self._graph.checks) for lanes in _WORTH_BUILDING})
+        return sorted({min(lanes, max(2, self._graph.checks)) for lanes in _WORTH_BUILDING})
 
     def component(self) -> FoldedCore:
         return FoldedCore(
@@ -140,5 +140,5 @@ class FoldedArchitecture(OneRoundArchitecture):
 
     def preloaded(self, plan: Plan) -> Self:
         other = copy.copy(self)
-        other._priors = plan.priors
+        other._priors, other.loaded = plan.priors, True
         return other

@@ -137,6 +137,10 @@ class CalibratedArchitecture:
             self.core_address + at: word for at, word in inner.items()
         }
 
+    @property
+    def loaded(self) -> bool:
+        return self._core.ram is None or self._core.ram.loaded
+
     def preloaded(self, plan: AnyPlan) -> Self:
         other = copy.copy(self)
         other.first_numbers = self.numbers(plan)

@@ -31,9 +31,11 @@ def design_as_built(design: Design, identity: Reply, port: str) -> Design:
     if identity.fingerprint == design.architecture.fingerprint:
         return design
 
+    unnamed = {"architecture": "circulant"}  # the first core's description has no such key
+    held, meant = held and unnamed | held, unnamed | describe(design)
     differences = [
         f"{name} is {json.dumps(held[name])}, not {json.dumps(wanted)}"
-        for name, wanted in describe(design).items()
+        for name, wanted in meant.items()
         if name in held and held[name] != wanted
     ]
     reason = "; ".join(differences) or "its options agree, so its matrix or its version of softsyn differs"

@@ -1,15 +1,18 @@
+# amaranth: UnusedElaboratable=no
 """The folded core from the command line: priors for each column, boards, and the choice of a core."""
 
 import json
+import os
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from softsyn.hw import Design
+from softsyn.hw import Core, Design, OperatingPoint
+from softsyn.hw.axi import AxiCore
 from softsyn.hw.flow.boards import BOARDS
 from softsyn.hw.flow.fit import fits
-from softsyn.model import Decoder, FixedPoint, load_code
+from softsyn.model import Decoder, FixedPoint, InputError, load_code
 from softsyn.sim import cosimulate
 from softsyn.sim.board import BoardDecoder, simulated_board
 
@@ -24,6 +27,7 @@ UNEVEN = "--error-rate", "rates.txt"
 def files(softsyn):
     np.save("h.npy", MATRIX)
     np.savetxt("rates.txt", RATES)
+    np.savetxt("near.txt", np.linspace(0.03, 0.0301, 14))
 
 
 def report(run):
@@ -49,6 +53,25 @@ def test_the_manifest_has_the_layout_and_the_priors(softsyn):
     assert lines == [[column, prior] for column, prior in enumerate(point["priors"])]
 
 
+def test_the_rates_may_come_from_a_pipe(softsyn):
+    reader, writer = os.pipe()
+    os.write(writer, Path("rates.txt").read_bytes())
+    os.close(writer)
+    generated = report(softsyn("generate", *FOLDED, "--error-rate", f"/dev/fd/{reader}", "--json"))
+    os.close(reader)
+    assert json.loads(Path(generated["manifest"]).read_text())["operating_point"]["error_rate"] == [*RATES]
+
+
+def test_a_component_without_priors_is_refused():
+    design = Design(load_code("h.npy"), architecture="folded")
+    point = OperatingPoint(design, error_rate=RATES)
+    for build in Core, lambda design: AxiCore(design, point.parameters):
+        assert build(point.design).design is point.design
+        for empty in design, point.design.with_parallel(2):
+            with pytest.raises(InputError, match="no priors in its RAM yet"):
+                build(empty)
+
+
 def test_one_board_serves_any_priors(softsyn):
     design = Design(load_code("h.npy"), architecture="folded", parallel=3, max_iter=20)
     readout, answers = np.random.default_rng(1).normal(0.3, 1, (30, 9)), []
@@ -64,7 +87,7 @@ def test_one_board_serves_any_priors(softsyn):
             np.testing.assert_array_equal(answers[-1], model.decode_batch(readout).error)
         other = softsyn("board", "test", "h.npy", *link)
     assert (answers[0] != answers[1]).any()
-    assert other.status == 1 and "holds another design" in words(other)
+    assert other.status == 1 and 'architecture is "folded", not "circulant"' in words(other)
 
 
 @pytest.mark.long
@@ -85,6 +108,7 @@ def test_a_front_end_shares_the_ram_port(chip):
         (("h.npy", "--architecture", "folded", "--parallel", 0), "from 1 to 1024"),
         (("h.npy", "--parallel", 3), "--architecture folded takes any number"),
         (("h.npy", *UNEVEN), "build with --architecture folded"),
+        (("h.npy", "--error-rate", "near.txt"), "build with --architecture folded"),
         (("--preset", "hgp-folded", *UNEVEN), "rates.txt"),
         (("--preset", "bb72-stream", *UNEVEN), "--error-rate is for one round"),
     ],
