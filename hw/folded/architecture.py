@@ -94,7 +94,7 @@ class FoldedArchitecture(OneRoundArchitecture):
 
     @property
     def latency(self) -> Latency:
-        return Latency(self._timing.pass_cycles, fixed_cycles(self.beats))
+        return Latency(self._timing.pass_cycles, fixed_cycles(self.beats, self._timing))
 
     @cached_property
     def fingerprint(self) -> int:

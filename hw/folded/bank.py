@@ -13,7 +13,7 @@ from ..nodes.ram import Ram
 from .assignment import NONE
 from .microcode import Microcode
 from .sequencer import Sequencer
-from .timing import Timing
+from .timing import BANK_READ_CYCLES, Timing
 
 __all__ = ["Bank", "variables_by_slot"]
 
@@ -46,7 +46,7 @@ class Bank(Elaboratable):
         posterior: at `BANK_READ_CYCLES`.
         message: an input, at `timing.scattered`.
         prior, prior_slot, write_prior: inputs that rewrite a prior.
-        estimate: the sign of each slot's posterior, complete at the end of a pass.
+        estimate: the sign of each slot's posterior, as this sweep has sent it.
     """
 
     def __init__(
@@ -77,6 +77,7 @@ class Bank(Elaboratable):
         finishes[list(last_visit.values())] = 1
 
         self._sent_slot = microcode.play(slots, 0)
+        self._last_sent = microcode.play(finishes, BANK_READ_CYCLES)
         self._summed_slot = microcode.play(slots, timing.scattered - 2)
         self._addend = microcode.play(addends, timing.scattered - 1)
         self._adds = microcode.play(visits != NONE, timing.scattered)
@@ -99,6 +100,9 @@ class Bank(Elaboratable):
         old = register(m, posteriors.peek(self._sent_slot), "old")
         opening = self._prior(m, self._sent_slot, "sent_priors")
         m.d.comb += self.posterior.eq(register(m, Mux(first_iteration, opening, old), "sent"))
+        m.d.comb += self.estimate.eq(
+            shifted_in(m, self.posterior[-1], depth, "signs", enable=self._last_sent)
+        )
 
         stored = register(m, sums.peek(self._summed_slot), "stored")
         prior = self._prior(m, self._summed_slot, "summed_priors")
@@ -119,7 +123,6 @@ class Bank(Elaboratable):
         slot = delayed(m, self._summed_slot, 2, "slot")
         sums.write(slot, total, self._adds)
         posteriors.write(slot, total, self._finishes)
-        m.d.comb += self.estimate.eq(shifted_in(m, total[-1], depth, "signs", enable=self._finishes))
         return m
 
     def _prior(self, m: Module, slot: Value, name: str) -> Value:

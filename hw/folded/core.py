@@ -8,8 +8,7 @@ from ...model.decoding.graph import Graph
 from ..component import Component
 from ..nodes.delay import delay_line
 from ..nodes.formats import Formats
-from ..nodes.halting import HaltingTest
-from ..nodes.logic import delayed, local_copy, register
+from ..nodes.logic import any_in_groups, delayed, local_copy, register
 from .assignment import NONE
 from .bank import Bank
 from .lane import Lane
@@ -26,9 +25,8 @@ class FoldedCore(Component):
     """A soft-syndrome min-sum decoder for any matrix, equal to the model's flooding schedule to the bit.
 
                  .-> network -> lanes -> μ -> network -.        microcode -> every part
-    ram -> banks-|               ^--delay--'           |
-             ^---|-------------------------------------'
-                 '-> halting test -> result
+    ram -> banks-'               ^--delay--'           |
+             ^-----------------------------------------'
 
     Args:
         dealt: the checks of each lane.
@@ -53,16 +51,15 @@ class FoldedCore(Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         graph, formats, schedule, timing = self._graph, self._formats, self._schedule, self._timing
-        m.submodules.sequencer = sequencer = Sequencer(
-            max(map(len, self._dealt)), timing.pass_cycles, formats
-        )
-        m.submodules.halting = halting = HaltingTest(graph.matrix)
+        m.submodules.sequencer = sequencer = Sequencer(max(map(len, self._dealt)), timing, formats)
         microcode = Microcode(timing.pass_cycles)
 
         degree = max(1, int(graph.matrix.getnnz(axis=0).max()))
-        nu = formats.posterior(degree - 1)
+        posterior, nu = formats.posterior(degree), formats.posterior(degree - 1)
         lanes = {
-            number: Lane(number, schedule, timing, formats, nu, microcode=microcode, sequencer=sequencer)
+            number: Lane(
+                number, schedule, timing, formats, posterior, nu, microcode=microcode, sequencer=sequencer
+            )
             for number, checks in enumerate(self._dealt)
             if checks
         }
@@ -71,7 +68,7 @@ class FoldedCore(Component):
                 visits,
                 timing,
                 formats,
-                formats.posterior(degree),
+                posterior,
                 priors=self._priors,
                 remembering=graph.remembering if formats.settings.memory else None,
                 microcode=microcode,
@@ -84,7 +81,7 @@ class FoldedCore(Component):
             for number, part in parts.items():
                 m.submodules[f"{kind}_{number}"] = part
 
-        self._connect(m, lanes, banks, microcode, nu.width)
+        self._connect(m, lanes, banks, microcode)
         self._recall(m, list(lanes.values()), sequencer)
         self._write_priors(m, list(banks.values()))
         microcode.build(m, sequencer.cycle)
@@ -100,29 +97,30 @@ class FoldedCore(Component):
             for check, sign in zip(self._dealt[at], lane.syndromes, strict=True)
         }
         m.d.comb += [lane.llr.eq(self.llr.payload[number]) for number, lane in lanes.items()]
+        groups = register(m, any_in_groups([lane.unsatisfied for lane in lanes.values()], 16), "unsatisfied")
         m.d.comb += [
-            # No prior is negative, so a column without edges never is.
-            halting.estimate.eq(Cat(signs.get(variable, Const(0, 1)) for variable in range(graph.variables))),
-            halting.syndrome.eq(Cat(syndromes[check] for check in range(graph.checks))),
             sequencer.parameters.eq(self.parameters),
             sequencer.llr_valid.eq(self.llr.valid),
             self.llr.ready.eq(sequencer.llr_ready),
-            sequencer.mismatch.eq(halting.mismatch),
+            sequencer.unsatisfied.eq(groups.any()),
             sequencer.result_ready.eq(self.result.ready),
             self.result.valid.eq(sequencer.result_valid),
-            self.result.payload.error.eq(halting.estimate),
-            self.result.payload.syndrome.eq(halting.syndrome),
+            # No prior is negative, so a column without edges never is.
+            self.result.payload.error.eq(
+                Cat(signs.get(column, Const(0, 1)) for column in range(graph.variables))
+            ),
+            self.result.payload.syndrome.eq(Cat(syndromes[check] for check in range(graph.checks))),
             self.result.payload.iterations.eq(sequencer.iterations),
             self.result.payload.converged.eq(sequencer.converged),
         ]
         return m
 
     def _connect(
-        self, m: Module, lanes: dict[int, Lane], banks: dict[int, Bank], microcode: Microcode, nu_bits: int
+        self, m: Module, lanes: dict[int, Lane], banks: dict[int, Bank], microcode: Microcode
     ) -> None:
         wires, network = range(len(self._dealt)), Network(len(self._dealt))
         settings, nothing = network.settings(self._schedule.sources), Const(0, 1)
-        sent: list[Value] = [banks[at].posterior[:nu_bits] if at in banks else nothing for at in wires]
+        sent: list[Value] = [banks[at].posterior.as_unsigned() if at in banks else nothing for at in wires]
         gathered = network.build(m, sent, settings, microcode, start=BANK_READ_CYCLES)
         sent = [lanes[at].message.as_unsigned() if at in lanes else nothing for at in wires]
         scattered = network.build(m, sent, settings, microcode, start=self._timing.message, backwards=True)

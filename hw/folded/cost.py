@@ -26,7 +26,8 @@ def count_core_cells(tally: Tally, graph: Graph, formats: Formats, lanes: int) -
     tally.adders(2 * lanes, posterior)
     tally.logic(lanes, luts=(11 + 7 * formats.rule.soft) * magnitude, ffs=10 * magnitude + 20)  # the lanes
     ram(lanes, 2 * message + 3, 4)
-    ram(lanes * (1 + formats.rule.keeps_reliability), formats.llr.size, checks)
+    ram(lanes, formats.llr.size, checks)
+    ram(lanes, 1 + magnitude * formats.rule.keeps_reliability, checks)
     tally.delay(1, lanes, timing.longest_check)
     tally.delay(1, lanes * message, timing.sweep)
 
@@ -38,6 +39,6 @@ def count_core_cells(tally: Tally, graph: Graph, formats: Formats, lanes: int) -
 
     switches = lanes * math.log2(lanes) - lanes + 1
     tally.logic(posterior + message, luts=2 * switches, ffs=lanes * network.stages)
-    controls = 2 * switches + lanes * (2 * slots.bit_length() + checks.bit_length() + 8)
+    controls = 2 * switches + lanes * (2 * slots.bit_length() + checks.bit_length() + 9)
     tally.rom(round(controls), timing.pass_cycles)
-    tally.logic(1, luts=0.45 * (edges + graph.checks), ffs=1.3 * graph.checks + graph.variables)  # halting
+    tally.logic(graph.checks + graph.variables, ffs=1)  # the result

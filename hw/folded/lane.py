@@ -30,7 +30,8 @@ class Lane(Elaboratable):
         sign: of ν, at `timing.nu`.
         late_sign: an input; `sign` again at `timing.answering`.
         message: μ, at `timing.message`.
-        syndromes: s̃ of each of its checks, complete at the end of a pass.
+        syndromes: s̃ of each of its checks after the last pass, complete at `timing.judged`.
+        unsatisfied: the posteriors' signs miss that s̃; at `timing.minima + 1`.
     """
 
     def __init__(
@@ -40,11 +41,12 @@ class Lane(Elaboratable):
         timing: Timing,
         formats: Formats,
         posterior: Shape,
+        nu: Shape,
         *,
         microcode: Microcode,
         sequencer: Sequencer,
     ) -> None:
-        self._formats, self._sequencer = formats, sequencer
+        self._formats, self._sequencer, self._nu = formats, sequencer, nu
         turns, closes = np.maximum(0, schedule.turns[:, number]), schedule.closes[:, number]
         self._checks = int(closes.sum())
         self._answers = _answers_in_use(np.flatnonzero(closes), timing)
@@ -63,6 +65,7 @@ class Lane(Elaboratable):
         self.posterior, self.old_message = Signal(posterior), Signal(formats.message)
         self.sign, self.late_sign = Signal(), Signal()
         self.message, self.syndromes = Signal(formats.message), Signal(self._checks)
+        self.unsatisfied = Signal()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -71,7 +74,7 @@ class Lane(Elaboratable):
         tag = Signal(self._tag_bits, reset_less=True)
         m.d.sync += tag.eq(tag + 1)
 
-        m.submodules.variable = variable = VariableNode(formats, self.posterior.shape())
+        m.submodules.variable = variable = VariableNode(formats, self._nu)
         m.submodules.rule = rule = CheckRule(formats)
         m.d.comb += [
             variable.posterior.eq(self.posterior),
@@ -86,6 +89,7 @@ class Lane(Elaboratable):
         holder = self._follow_minima(m, variable.nu, tag, rule)
         check = delayed(m, self._check, 3, "check")
         self._keep_syndromes(m, rule, check)
+        self._test_last_pass(m, register(m, rule.previous.negative, "old_syndrome"))
 
         layout = data.StructLayout({"sizes": rule.sizes.shape(), "holder": len(tag), "flips": 1})
         answers = Ram(m, "answers", layout.size, self._answers)
@@ -124,15 +128,20 @@ class Lane(Elaboratable):
         measured.write(register(m, beat, "late_beat"), register(m, self.llr.as_value(), "late_llr"), loading)
         m.d.comb += rule.measured.eq(measured.read(self._check))
 
-        revising = self._revising
-        m.d.comb += self.syndromes.eq(
-            shifted_in(m, rule.revised.negative, self._checks, "syndromes", enable=revising)
-        )
-        if kept := formats.kept_fields:
-            revised = Cat(rule.revised[field] for field in kept)
-            revisions = Ram(m, "revisions", len(revised), self._checks)
-            revisions.write(register(m, check, "revised_check"), revised, revising)
-            m.d.comb += Cat(rule.previous[field] for field in kept).eq(revisions.read(self._check))
+        kept = dict.fromkeys(["negative", *formats.kept_fields])
+        revised = Cat(rule.revised[field] for field in kept)
+        revisions = Ram(m, "revisions", len(revised), self._checks)
+        revisions.write(register(m, check, "revised_check"), revised, self._revising)
+        m.d.comb += Cat(rule.previous[field] for field in kept).eq(revisions.read(self._check))
+
+    def _test_last_pass(self, m: Module, syndrome: Value) -> None:
+        flipped = register(m, self.posterior[-1] & ~self._absent, "flipped")
+        parity = Signal(name="estimate_parity", reset_less=True)
+        m.d.sync += parity.eq(Mux(self._opens, 0, parity) ^ flipped)
+        m.d.comb += [
+            self.unsatisfied.eq(register(m, self._closes & (parity != syndrome), "missed")),
+            self.syndromes.eq(shifted_in(m, syndrome, self._checks, "syndromes", enable=self._closes)),
+        ]
 
 
 def _answers_in_use(closing: np.ndarray, timing: Timing) -> int:

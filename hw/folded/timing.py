@@ -5,6 +5,7 @@ from typing import NamedTuple
 __all__ = ["BANK_READ_CYCLES", "Timing"]
 
 BANK_READ_CYCLES = 2
+_STOPPING_CYCLES = 6  # a core that halts must not begin another pass while its microcode drains
 
 
 class Timing(NamedTuple):
@@ -43,5 +44,10 @@ class Timing(NamedTuple):
         return self.message + self.network_stages
 
     @property
+    def judged(self) -> int:
+        """The sequencer knows whether the last pass satisfied every check."""
+        return self.minima + self.sweep + 2
+
+    @property
     def pass_cycles(self) -> int:
-        return self.scattered + self.sweep
+        return max(self.scattered + self.sweep, self.judged + _STOPPING_CYCLES)

@@ -1,10 +1,10 @@
 """The halting test."""
 
-from amaranth import Cat, Module, Value
+from amaranth import Cat, Module
 from scipy import sparse
 
 from ..component import Component, In, Out
-from .logic import register
+from .logic import any_in_groups, register
 
 __all__ = ["HALTING_CYCLES", "HaltingTest"]
 
@@ -29,11 +29,7 @@ class HaltingTest(Component):
             Cat(self.syndrome[check], *(self.estimate[variable] for variable in variables)).xor()
             for check, variables in enumerate(self._matrix.tolil().rows)
         ]
-        few = register(m, _any_in_groups(wrong, 4), "few")
-        fewer = register(m, _any_in_groups(list(few), 16), "fewer")
+        few = register(m, any_in_groups(wrong, 4), "few")
+        fewer = register(m, any_in_groups(list(few), 16), "fewer")
         m.d.comb += self.mismatch.eq(fewer.any())
         return m
-
-
-def _any_in_groups(bits: list[Value], size: int) -> Value:
-    return Cat(Cat(bits[start : start + size]).any() for start in range(0, len(bits), size))

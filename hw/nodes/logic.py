@@ -10,6 +10,7 @@ from amaranth.lib import data
 
 __all__ = [
     "add",
+    "any_in_groups",
     "any_of",
     "carried",
     "delayed",
@@ -82,6 +83,10 @@ def shifted_in(m: Module, value: Value, count: int, name: str, *, enable: Value)
     values = Signal(count * len(value), name=name, reset_less=True)
     m.d.sync += values.eq(Mux(enable, Cat(values[len(value) :], value), values))
     return values
+
+
+def any_in_groups(bits: Sequence[Value], size: int) -> Value:
+    return Cat(Cat(*bits[start : start + size]).any() for start in range(0, len(bits), size))
 
 
 def lookup(values: Sequence[int], index: Value, width: int) -> Value:

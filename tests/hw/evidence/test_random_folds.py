@@ -104,6 +104,17 @@ FAULTS = {
     "messages outlive their frame": ("folded/core.py", ", clear=first_iteration", ""),
     "a prior goes to every bank": ("folded/core.py", "write & (place[slot_bits:] == number)", "write"),
     "parameters are not held": ("folded/sequencer.py", "self.llr_ready & (self.beat == 0)", "1"),
+    "the first pass may halt": ("folded/sequencer.py", "judges & ~self.first_iteration", "judges"),
+    "an unsatisfied check is forgotten": (
+        "folded/sequencer.py",
+        "(satisfied & ~self.unsatisfied)",
+        "~self.unsatisfied",
+    ),
+    "a waiting lane counts a sign": (
+        "folded/lane.py",
+        "self.posterior[-1] & ~self._absent",
+        "self.posterior[-1]",
+    ),
     "a stalled result changes": (
         "folded/sequencer.py",
         "self.llr_ready | done | wraps",
