@@ -43,6 +43,22 @@ DESIGNS = {name: preset for name, preset in PRESETS.items() if not preset.rounds
 }
 ERROR_RATES = {"hgp-folded": 0.02}  # at p = 0.05 this code of distance 6 fails too often
 
+PAGE = ROOT / "docs" / "hardware.md"
+TABLE = re.compile(r"(?m)^\| Design \| Logic cells.*\n(?:\|.*\n)*")
+COLUMNS = {
+    "Design": "`{name}`",
+    "Logic cells": "{luts:,}",
+    "Estimated": "{estimate[luts]:,}",
+    "Flip-flops": "{ffs:,}",
+    "RAMs": "{brams}",
+    "Clock (routed), MHz": "{clock_mhz:.4g} ({fmax_mhz:.1f})",
+    "Iteration, ns": "{iteration_ns:,.1f}",
+    "Mean, µs": "**{mean_us:.3f}**",
+    "99%, µs": "{p99_us:.2f}",
+    "Worst, µs": "{worst_us:.2f}",
+    "Frames/s": "{frames_a_second:,.0f}",
+}
+
 
 def write_shuffled_tanner() -> None:
     rng, matrix = np.random.default_rng(0), load_code("lp-tanner").hz
@@ -98,33 +114,35 @@ def measure(name: str, preset: Preset) -> dict[str, Any]:
     }
 
 
-def table(rows: list[dict[str, Any]]) -> str:
-    columns = {
-        "Design": "`{name}`",
-        "Logic cells": "{luts:,}",
-        "Estimated": "{estimate[luts]:,}",
-        "Flip-flops": "{ffs:,}",
-        "RAMs": "{brams}",
-        "Clock (routed), MHz": "{clock_mhz:.4g} ({fmax_mhz:.1f})",
-        "Iteration, ns": "{iteration_ns:,.1f}",
-        "Mean, µs": "**{mean_us:.3f}**",
-        "99%, µs": "{p99_us:.2f}",
-        "Worst, µs": "{worst_us:.2f}",
-        "Frames/s": "{frames_a_second:,.0f}",
-    }
-    lines = [list(columns), ["---"] + ["--:"] * (len(columns) - 1)]
-    lines += [[cell.format(**row) for cell in columns.values()] for row in rows]
-    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+def read_table() -> dict[str, dict[str, str]]:
+    """Return the cells of the page's table, by design and by heading."""
+    headings, _, *rows = (
+        line.strip("| ").split(" | ") for line in TABLE.findall(PAGE.read_text("utf-8"))[0].splitlines()
+    )
+    return {row[0].strip("`"): dict(zip(headings, row, strict=True)) for row in rows}
 
 
-def plot(rows: list[dict[str, Any]], path: Path) -> None:
+def write_row(figures: dict[str, Any]) -> None:
+    rows = read_table() | {figures["name"]: {key: cell.format(**figures) for key, cell in COLUMNS.items()}}
+    lines = [list(COLUMNS), ["---"] + ["--:"] * (len(COLUMNS) - 1)]
+    lines += [list(rows[name].values()) for name in DESIGNS if name in rows]
+    text = "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    PAGE.write_text(TABLE.sub(text, PAGE.read_text("utf-8")), "utf-8")
+    print(*rows[figures["name"]].values(), sep=" | ", flush=True)
+
+
+def plot(path: Path) -> None:
     figure, (axes,) = new_figure(1)
     figure.set_size_inches(8.5, 4.8)
-    for index, row in enumerate(rows):
-        cells, colour = row["luts"], f"C{index}"
-        axes.plot([cells, cells], [row["mean_us"], row["worst_us"]], color=colour, linewidth=0.8)
-        axes.plot(cells, row["p99_us"], "^", cells, row["worst_us"], "_", color=colour, markersize=7)
-        axes.plot(cells, row["mean_us"], "o", color=colour, label=f"{row['name']}, {row['board']}")
+    for index, (name, row) in enumerate(read_table().items()):
+        cells, mean, p99, worst = (
+            float(row[key].strip("*").replace(",", ""))
+            for key in ("Logic cells", "Mean, µs", "99%, µs", "Worst, µs")
+        )
+        colour, point = f"C{index}", f", p = {ERROR_RATES[name]}" if name in ERROR_RATES else ""
+        axes.plot([cells, cells], [mean, worst], color=colour, linewidth=0.8)
+        axes.plot(cells, p99, "^", cells, worst, "_", color=colour, markersize=7)
+        axes.plot(cells, mean, "o", color=colour, label=f"{name}, {DESIGNS[name].board}{point}")
     axes.set(xlabel="logic cells, whole bitstream", ylabel="latency, µs", yscale="log", xlim=(0, None))
     axes.set_title("Mean (dot), 99th percentile (triangle) and worst case; p = 0.05, σ = 0.3", fontsize=10)
     axes.grid(alpha=0.3)
@@ -133,13 +151,15 @@ def plot(rows: list[dict[str, Any]], path: Path) -> None:
 
 
 def main() -> None:
-    argparse.ArgumentParser(description=__doc__).parse_args()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("designs", nargs="*", help=f"of {', '.join(DESIGNS)}; by default all")
+    names = parser.parse_args().designs or DESIGNS
+    if unknown := [name for name in names if name not in DESIGNS]:
+        parser.error(f"there is no design {unknown[0]}")
     write_shuffled_tanner()
-    rows = [measure(name, preset) for name, preset in DESIGNS.items()]
-    print(text := table(rows))
-    page = ROOT / "docs" / "hardware.md"
-    page.write_text(re.sub(r"(?m)^\| Design \| Logic cells.*\n(\|.*\n)*", text, page.read_text()))
-    plot(rows, ROOT / "docs" / "images" / "area-latency.png")
+    for name in names:
+        write_row(measure(name, DESIGNS[name]))
+    plot(ROOT / "docs" / "images" / "area-latency.png")
 
 
 if __name__ == "__main__":
