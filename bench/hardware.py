@@ -20,6 +20,9 @@ from scipy import sparse
 
 from softsyn.cli.progress import progress_bar
 from softsyn.hw import synthesize
+from softsyn.hw.flow.boards import find_board
+from softsyn.hw.flow.nextpnr import USABLE_SPEED
+from softsyn.hw.flow.synthesize import board_pll
 from softsyn.hw.link import UartBridge
 from softsyn.hw.presets import PRESETS, Preset
 from softsyn.model import FixedPoint, load_code
@@ -67,10 +70,14 @@ def write_shuffled_tanner() -> None:
 
 
 def folder_of(name: str, preset: Preset) -> Path:
-    """Return the folder that holds the figures of exactly this logic, flow and set of tools."""
-    bridge = UartBridge(preset.design(), divisor=round(preset.clock_mhz))
+    """Return the folder for exactly this logic, flow and set of tools. The clock changes no route."""
+    bridge = UartBridge(preset.design(), divisor=100)
     flow = sorted(path for path in (ROOT / "hw" / "flow").rglob("*.*") if path.suffix in (".py", ".v"))
-    inputs = [rtlil.convert(bridge, emit_src=False), repr(preset), *map(metadata.version, TOOLS)]
+    inputs = [
+        rtlil.convert(bridge, emit_src=False),
+        repr(replace(preset, clock_mhz=0)),
+        *map(metadata.version, TOOLS),
+    ]
     digest = hashlib.sha256(json.dumps(inputs + [path.read_text("utf-8") for path in flow]).encode())
     return ROOT / "build" / "hardware" / name / digest.hexdigest()[:12]
 
@@ -103,9 +110,16 @@ def simulated(preset: Preset, folder: Path, p: float) -> dict[str, Any]:
 def measure(name: str, preset: Preset) -> dict[str, Any]:
     folder = folder_of(name, preset)
     report, summary = routed(preset, folder), simulated(preset, folder, ERROR_RATES.get(name, 0.05))
-    timing, cycles, mhz = report["timing"], summary["latency_cycles"], report["clock_mhz"]
+    timing, cycles = report["timing"], summary["latency_cycles"]
+    mhz, usable = (
+        float(board_pll(find_board(preset.board), preset.clock_mhz).mhz),
+        USABLE_SPEED * report["fmax_mhz"],
+    )
+    if mhz > usable:
+        raise SystemExit(f"{name} has too little margin: its clock should be {usable:.1f} MHz at most")
     return report | {
         "name": name,
+        "clock_mhz": mhz,
         "iteration_ns": 1000 * timing["cycles_per_iteration"] / mhz,
         "mean_us": cycles["mean"] / mhz,
         "p99_us": cycles["p99"] / mhz,

@@ -49,7 +49,7 @@ _STREAMING = CircuitSettings(arithmetic=FixedPoint(step=0.75), window=(15, 12), 
 
 PRESETS = {
     # The few frames that never halt weigh on the mean, so this one gives up sooner.
-    "tanner-fastest": Preset("lp-tanner", 7, replace(_QUICK_TO_HALT, max_iter=50), "ecpix5-85f", 135),
+    "tanner-fastest": Preset("lp-tanner", 7, replace(_QUICK_TO_HALT, max_iter=72), "ecpix5-85f", 135),
     "tanner-fast": Preset("lp-tanner", 4, _QUICK_TO_HALT, "ecpix5-85f", 137.5),
     "tanner-small": Preset("lp-tanner", 1, _NARROW, "ulx3s-25f", 120),
     "gross-full": Preset("bb-144", "full", Settings(arithmetic=FixedPoint()), "ecpix5-85f", 140),

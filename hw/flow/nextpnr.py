@@ -14,9 +14,10 @@ from .families import FAMILIES
 from .programs import Program
 from .yosys import NETLIST
 
-__all__ = ["ROUTED", "Routed", "place_and_route", "too_large"]
+__all__ = ["ROUTED", "USABLE_SPEED", "Routed", "place_and_route", "too_large"]
 
 ROUTED = "routed.txt"
+USABLE_SPEED = 0.97  # the rest is a margin for jitter
 _SHRINK = (
     "it shrinks with a lower --parallel or --bits, and a circulant core with --schedule layered; "
     "or try another --board"
@@ -73,7 +74,7 @@ def place_and_route(
     if clock["achieved"] < clock_mhz:
         raise HardwareError(
             f"the design misses timing: it routes at {clock['achieved']:.1f} MHz, and its clock is "
-            f"{clock_mhz:.5g} MHz; give --clock {math.floor(0.95 * clock['achieved'])}, "
+            f"{clock_mhz:.5g} MHz; give --clock {math.floor(USABLE_SPEED * clock['achieved'])}, "
             "try another --seed, or lower --parallel"
         )
     used = {cell: counts["used"] for cell, counts in report["utilization"].items()}

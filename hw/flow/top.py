@@ -3,20 +3,25 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import ClockDomain, ClockSignal, Elaboratable, Module, ResetSignal, Signal
+from amaranth import Cat, ClockDomain, ClockSignal, Elaboratable, Module, ResetSignal, Signal
 from amaranth.build import Attrs, Pins, Resource
 from amaranth.lib import io
 from amaranth.lib.cdc import FFSynchronizer
 
 from ..design import Design
 from ..link import BAUD, UartBridge
-from .families import Pll
+from .families import Family, Pll
 
 __all__ = ["BoardTop"]
 
+_DIVISOR_BITS = 9  # enough for the fastest PLL
+
 
 class BoardTop(Elaboratable):
-    def __init__(self, design: Design, pll: Pll, pulled_up_pins: Sequence[str] = ()) -> None:
+    """The clock changes only what some cells hold, so a design routes alike at every clock."""
+
+    def __init__(self, design: Design, family: Family, pll: Pll, pulled_up_pins: Sequence[str] = ()) -> None:
+        self._family = family
         self._pulled_up_pins = pulled_up_pins
         self._design = design
         self._pll = pll
@@ -28,7 +33,12 @@ class BoardTop(Elaboratable):
         self._pll.instantiate(m, platform.request(platform.default_clk, dir="-"), ClockSignal(), locked)
         m.submodules.reset = FFSynchronizer(~locked, ResetSignal(), init=1)
 
-        m.submodules.bridge = bridge = UartBridge(self._design, divisor=round(self._pll.mhz * 10**6 / BAUD))
+        divisor, bits = (
+            round(self._pll.mhz * 10**6 / BAUD),
+            [Signal(name=f"divisor_{at}") for at in range(_DIVISOR_BITS)],
+        )
+        m.submodules += [self._family.constant(divisor >> at & 1, bit) for at, bit in enumerate(bits)]
+        m.submodules.bridge = bridge = UartBridge(self._design, divisor=Cat(*bits))
         uart = platform.request("uart", 0, dir="-")
         m.submodules.rx = rx = io.Buffer(io.Direction.Input, uart.rx)
         m.submodules.tx = tx = io.Buffer(io.Direction.Output, uart.tx)

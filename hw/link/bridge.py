@@ -1,6 +1,6 @@
 """A core behind a UART."""
 
-from amaranth import Module, Signal
+from amaranth import Module, Signal, Value
 from amaranth.lib import wiring
 
 from ...model.errors import InputError
@@ -33,16 +33,19 @@ class UartBridge(Component):
     damaged request may spoil it, but every request to decode brings all of it.
 
     Args:
-        divisor: the clock cycles that a bit lasts: the clock's frequency over `BAUD`, rounded.
+        divisor: the clock cycles that a bit lasts: the clock's frequency over `BAUD`, rounded. It may be
+            a steady signal.
 
     Members:
         rx: from the host. It need not be synchronous.
         tx: to the host.
     """
 
-    def __init__(self, design: Design, *, divisor: int) -> None:
+    def __init__(self, design: Design, *, divisor: int | Value) -> None:
         self.design = linkable(design)
-        self.divisor = whole_number("the UART's divisor", divisor, LEAST_DIVISOR, _LARGEST_DIVISOR)
+        if not isinstance(divisor, Value):
+            divisor = whole_number("the UART's divisor", divisor, LEAST_DIVISOR, _LARGEST_DIVISOR)
+        self.divisor = divisor
         super().__init__({"rx": In(1, init=1), "tx": Out(1, init=1)})
 
     def elaborate(self, platform: object) -> Module:

@@ -1,6 +1,6 @@
 """A UART with 8 data bits, no parity and 1 stop bit. `divisor` is the clock cycles that a bit lasts."""
 
-from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream
 from amaranth.lib.cdc import FFSynchronizer
 
@@ -15,15 +15,15 @@ class UartReceiver(Component):
     A byte with a bad stop bit is passed on like any other: the packet's CRC judges it.
     """
 
-    def __init__(self, divisor: int) -> None:
-        self._divisor = divisor
+    def __init__(self, divisor: int | Value) -> None:
+        self._divisor = Value.cast(divisor)
         super().__init__({"rx": In(1, init=1), "bytes": Out(stream.Signature(8, always_ready=True))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         line, idle = Signal(init=1), Signal()
         m.submodules.synchronizer = FFSynchronizer(self.rx, line, init=1)
-        middle = _bit_timer(m, self._divisor, hold=idle, first=self._divisor // 2)
+        middle = _bit_timer(m, self._divisor, hold=idle, first=self._divisor[1:])
         count = Signal(3)
 
         m.d.sync += self.bytes.valid.eq(0)
@@ -50,8 +50,8 @@ class UartReceiver(Component):
 class UartTransmitter(Component):
     """Sends a byte in 10 bit times, and takes the next a cycle after its stop bit."""
 
-    def __init__(self, divisor: int) -> None:
-        self._divisor = divisor
+    def __init__(self, divisor: int | Value) -> None:
+        self._divisor = Value.cast(divisor)
         super().__init__({"bytes": In(stream.Signature(8)), "tx": Out(1, init=1)})
 
     def elaborate(self, platform: object) -> Module:
@@ -72,9 +72,9 @@ class UartTransmitter(Component):
         return m
 
 
-def _bit_timer(m: Module, divisor: int, *, hold: Value, first: int) -> Value:
+def _bit_timer(m: Module, divisor: Value, *, hold: Value, first: Value) -> Value:
     """Return a pulse in the `first`-th cycle after `hold`, and every `divisor` cycles from then on."""
-    timer = Signal(signed(divisor.bit_length() + 1), reset_less=True)
-    expired = timer[-1]  # counting to -1 spares a comparator
-    m.d.sync += timer.eq(Mux(hold, first - 2, Mux(expired, divisor - 2, timer - 1)))
+    timer = Signal(len(divisor), reset_less=True)
+    expired = timer == 1
+    m.d.sync += timer.eq(Mux(hold, first, Mux(expired, divisor, timer - 1)))
     return expired

@@ -98,6 +98,26 @@ def test_a_preset_gives_the_model_its_code_and_its_decoder(softsyn):
     assert by_preset.status == 0 and by_preset == softsyn("decode", *spelled_out, "frame.txt")
 
 
+@pytest.mark.parametrize("board", ["ulx3s-12f", "icebreaker"])
+@pytest.mark.long
+def test_the_clock_changes_the_baud_divisor_and_no_route(softsyn, code_file, board):
+    def built(clock):
+        report = succeed(softsyn, "synth", code_file, "--board", board, "--clock", clock, "-o", clock)
+        (netlist,) = Path(str(clock)).glob("*-work/netlist.json")
+        top = json.loads(netlist.read_text())["modules"]["top"]
+        tables = {
+            wire: cell["parameters"].get("INIT") or cell["parameters"]["LUT_INIT"]
+            for cell in top["cells"].values()
+            if cell["type"].endswith("LUT4")
+            for wire in cell["connections"].get("Z") or cell["connections"]["O"]
+        }
+        divisor = [set(tables[top["netnames"][f"divisor_{at}"]["bits"][0]]) for at in range(9)]
+        assert divisor == [{str(round(report["clock_mhz"]) >> at & 1)} for at in range(9)]
+        return report["fmax_mhz"], report["luts"]
+
+    assert built(21) == built(33)
+
+
 def test_missed_timing_says_what_to_change_and_leaves_no_bitstream(softsyn, code_file):
     run = softsyn("synth", code_file, "--bits", 4, "--board", "icebreaker", "--clock", 200, "-o", "out")
     assert run.status == 1 and re.search(r"misses timing.*--clock \d+", run.messages)

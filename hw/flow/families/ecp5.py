@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from amaranth import Instance, Module, Signal, Value
+from amaranth import Const, Instance, Module, Signal, Value
 from amaranth.lib import io
 
 from ...cost import CellCosts
@@ -58,6 +58,10 @@ class Ecp5Pll(Pll):
         )
 
 
+def _constant(bit: int, output: Signal) -> Instance:
+    return Instance("LUT4", a_keep=1, p_INIT=Const(0xFFFF * bit, 16), i_A=0, i_B=0, i_C=0, i_D=0, o_Z=output)
+
+
 ECP5 = Family(
     pll=Ecp5Pll,
     costs=CellCosts(
@@ -68,6 +72,7 @@ ECP5 = Family(
         block_ram_depth=512,
         usable_share=0.72,
     ),
+    constant=_constant,
     synthesis="synth_ecp5 -nowidelut -nodsp",
     tidy_netlist=trim_carry_chains,
     router="nextpnr-ecp5",

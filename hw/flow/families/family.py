@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, Self
 
-from amaranth import Module, Signal, Value
+from amaranth import Instance, Module, Signal, Value
 from amaranth.lib import io
 
 from ....model.validation import real_number
@@ -59,6 +59,8 @@ class Pll(ABC):
 class Family:
     pll: type[Pll]
     costs: CellCosts
+    constant: Callable[[int, Signal], Instance]
+    """Returns a cell that drives a signal with a bit, which synthesis can neither see nor remove."""
     synthesis: str
     """The Yosys command that maps to the family's cells."""
     tidy_netlist: Callable[[Netlist], None] = lambda netlist: None

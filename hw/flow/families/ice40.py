@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from amaranth import Instance, Module, Signal, Value
+from amaranth import Const, Instance, Module, Signal, Value
 from amaranth.lib import io
 
 from ...cost import CellCosts
@@ -43,6 +43,11 @@ class Ice40Pll(Pll):
         )
 
 
+def _constant(bit: int, output: Signal) -> Instance:
+    table = Const(0xFFFF * bit, 16)
+    return Instance("SB_LUT4", a_keep=1, p_LUT_INIT=table, i_I0=0, i_I1=0, i_I2=0, i_I3=0, o_O=output)
+
+
 ICE40 = Family(
     pll=Ice40Pll,
     costs=CellCosts(
@@ -53,6 +58,7 @@ ICE40 = Family(
         block_ram_depth=256,
         usable_share=0.92,
     ),
+    constant=_constant,
     synthesis="synth_ice40",
     router="nextpnr-ice40",
     pins_option="--pcf",
