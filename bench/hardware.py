@@ -41,7 +41,7 @@ DESIGNS = {name: preset for name, preset in PRESETS.items() if not preset.rounds
     "gross-hard": replace(_GROSS, settings=replace(_GROSS.settings, rule="hard")),
     "sector-544": Preset("lp118-544", 1, Settings(arithmetic=FixedPoint()), "ecpix5-85f", 100),
     "tanner-shuffled": Preset(
-        str(SHUFFLED), 31, PRESETS["tanner-fast"].settings, "ulx3s-85f", 100, architecture="folded"
+        str(SHUFFLED), 31, PRESETS["tanner-fast"].settings, "ulx3s-85f", 102.5, architecture="folded"
     ),
 }
 ERROR_RATES = {"hgp-folded": 0.02}  # at p = 0.05 this code of distance 6 fails too often
