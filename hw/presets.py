@@ -61,7 +61,7 @@ PRESETS = {
         "hgp-400", 12, Settings(arithmetic=FixedPoint()), "ulx3s-45f", 125, architecture="folded"
     ),
     "gross-stream": Preset("bb-144", 6, _STREAMING, "ecpix5-85f", 135, rounds=120),
-    "bb72-stream": Preset("bb-72", 3, _STREAMING, "ulx3s-45f", 80, rounds=120),
+    "bb72-stream": Preset("bb-72", 3, _STREAMING, "ulx3s-45f", 90, rounds=120),
 }
 
 

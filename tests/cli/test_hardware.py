@@ -111,7 +111,7 @@ def test_the_clock_changes_the_baud_divisor_and_no_route(softsyn, code_file, boa
             if cell["type"].endswith("LUT4")
             for wire in cell["connections"].get("Z") or cell["connections"]["O"]
         }
-        divisor = [set(tables[top["netnames"][f"divisor_{at}"]["bits"][0]]) for at in range(9)]
+        divisor = [set(tables[top["netnames"][f"bridge.divisor_{at}"]["bits"][0]]) for at in range(9)]
         assert divisor == [{str(round(report["clock_mhz"]) >> at & 1)} for at in range(9)]
         return report["fmax_mhz"], report["luts"]
 

@@ -132,8 +132,8 @@ FAULTS = {
     "halting ignores a check": (
         "flooding",
         "nodes/halting.py",
-        "_any_in_groups(wrong, ",
-        "_any_in_groups(wrong[:-1], ",
+        "any_in_groups(wrong, ",
+        "any_in_groups(wrong[:-1], ",
     ),
     "parameters are not held": ("flooding", "circulant/core.py", "m.If(sequencer.idle)", "m.If(1)"),
     "one iteration too many": (

@@ -126,7 +126,8 @@ FAULTS = {
 def mismatches(hw, folder):
     """Hold the core that the generator `hw` makes to the genuine model."""
     rng = np.random.default_rng(0)
-    matrix = rng.random((24, 30)) < np.linspace(0.5, 0.05, 24)[:, np.newaxis] ** 1.5
+    # The sweep must outlast the pipeline, so that sums are written while their variables are still read.
+    matrix = rng.random((40, 30)) < np.linspace(0.5, 0.05, 40)[:, np.newaxis] ** 1.5
     code, options = Code(matrix.astype(np.uint8)), {"architecture": "folded", "parallel": 5, "max_iter": 20}
     noise = {"error_rate": rng.uniform(0.02, 0.1, 30), "sigma": 0.4}
     design, mutant = Design(code, **options), hw("design").Design(code, **options)
