@@ -60,7 +60,7 @@ PRESETS = {
     "hgp-folded": Preset(
         "hgp-400", 12, Settings(arithmetic=FixedPoint()), "ulx3s-45f", 125, architecture="folded"
     ),
-    "gross-stream": Preset("bb-144", 6, _STREAMING, "ecpix5-85f", 135, rounds=120),
+    "gross-stream": Preset("bb-144", 6, _STREAMING, "ecpix5-85f", 138, rounds=120),
     "bb72-stream": Preset("bb-72", 3, _STREAMING, "ulx3s-45f", 90, rounds=120),
 }
 
