@@ -50,12 +50,12 @@ _STREAMING = CircuitSettings(arithmetic=FixedPoint(step=0.75), window=(15, 12), 
 PRESETS = {
     # The few frames that never halt weigh on the mean, so this one gives up sooner.
     "tanner-fastest": Preset("lp-tanner", 7, replace(_QUICK_TO_HALT, max_iter=72), "ecpix5-85f", 135),
-    "tanner-fast": Preset("lp-tanner", 4, _QUICK_TO_HALT, "ecpix5-85f", 137.5),
-    "tanner-small": Preset("lp-tanner", 1, _NARROW, "ulx3s-25f", 120),
-    "gross-full": Preset("bb-144", "full", Settings(arithmetic=FixedPoint()), "ecpix5-85f", 140),
-    "tiny": Preset("bb-72", 1, Settings(schedule="layered", arithmetic=FixedPoint()), "icebreaker", 36),
+    "tanner-fast": Preset("lp-tanner", 4, _QUICK_TO_HALT, "ecpix5-85f", 125),
+    "tanner-small": Preset("lp-tanner", 1, _NARROW, "ulx3s-25f", 75),
+    "gross-full": Preset("bb-144", "full", Settings(arithmetic=FixedPoint()), "ecpix5-85f", 120),
+    "tiny": Preset("bb-72", 1, Settings(schedule="layered", arithmetic=FixedPoint()), "icebreaker", 39.75),
     "joint-544": Preset(
-        "lp118-544", 1, Settings.create(joint=True, arithmetic=FixedPoint()), "ecpix5-85f", 140
+        "lp118-544", 1, Settings.create(joint=True, arithmetic=FixedPoint()), "ecpix5-85f", 120
     ),
     "hgp-folded": Preset(
         "hgp-400", 12, Settings(arithmetic=FixedPoint()), "ulx3s-45f", 125, architecture="folded"
