@@ -26,7 +26,7 @@ def test_a_report_is_reused_only_for_the_same_logic(load, monkeypatch):
     def folder():
         return load("hardware").folder_of("tiny", PRESETS["tiny"])
 
-    first, in_groups = folder(), halting._any_in_groups
+    first, in_groups = folder(), halting.any_in_groups
     assert folder() == first
-    monkeypatch.setattr(halting, "_any_in_groups", lambda bits, size: in_groups(bits, size + 1))
+    monkeypatch.setattr(halting, "any_in_groups", lambda bits, size: in_groups(bits, size + 1))
     assert folder() != first

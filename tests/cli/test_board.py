@@ -112,7 +112,7 @@ def test_a_wrong_bitstream_leaves_no_output(softsyn, link):
         (("test", CODE, "--port", "absent"), 1, "cannot open absent: there is no such port"),
         (("test", CODE, "--simulate", "--frames", 0), 2, "frames must be"),
         (("test", CODE, "--simulate", "--replay", 9999), 2, "the frame to replay must be"),
-        (("decode", CODE, "r.npy", "--simulate", "--error-rate", "rates.npy"), 2, "rates.npy: the hardware"),
+        (("decode", CODE, "r.npy", "--simulate", "--error-rate", "rates.npy"), 2, "rates.npy: the circulant"),
         (("decode", *JOINT, "r.npy", "--simulate", "--error-rate", 0.1), 2, "leave out --error-rate"),
         (("program", "r.npy"), 2, "say which board"),
         (("program", "r.npy", "--board", "ulx3s-85"), 2, "ulx3s-85f"),

@@ -7,7 +7,7 @@ from scipy import sparse
 
 def test_the_list_holds_every_builtin_code(softsyn):
     lines = softsyn("codes").output.decode().splitlines()
-    assert len(lines) == 18
+    assert len(lines) == 1 + 18
     assert lines[1].split() == ["lp-tanner", "lifted-product", "1054", "140", "31"]
     assert {"name": "bb-72", "n": 72, "k": 12}.items() <= json.loads(softsyn("codes", "--json").output)[
         9
