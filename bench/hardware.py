@@ -111,10 +111,8 @@ def measure(name: str, preset: Preset) -> dict[str, Any]:
     folder = folder_of(name, preset)
     report, summary = routed(preset, folder), simulated(preset, folder, ERROR_RATES.get(name, 0.05))
     timing, cycles = report["timing"], summary["latency_cycles"]
-    mhz, usable = (
-        float(board_pll(find_board(preset.board), preset.clock_mhz).mhz),
-        USABLE_SPEED * report["fmax_mhz"],
-    )
+    mhz = float(board_pll(find_board(preset.board), preset.clock_mhz).mhz)
+    usable = USABLE_SPEED * report["fmax_mhz"]
     if mhz > usable:
         raise SystemExit(f"{name} has too little margin: its clock should be {usable:.1f} MHz at most")
     return report | {

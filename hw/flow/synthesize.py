@@ -89,9 +89,8 @@ def synthesize(
         progress(
             None, "Synthesizing with Yosys (a bundled tool compiles itself at first use, in a minute or two)"
         )
-        files = (
-            target.platform().prepare(BoardTop(design, family, pll, target.pulled_up_pins), name="top").files
-        )
+        top = BoardTop(design, family, pll, target.pulled_up_pins)
+        files = target.platform().prepare(top, name="top").files
         cells = synthesize_netlist(files["top.il"], "top", family, work)
         ffs = sum(count for cell, count in cells.items() if cell.startswith(family.flip_flop_prefix))
         if ffs > target.capacity.ffs:

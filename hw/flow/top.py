@@ -33,10 +33,8 @@ class BoardTop(Elaboratable):
         self._pll.instantiate(m, platform.request(platform.default_clk, dir="-"), ClockSignal(), locked)
         m.submodules.reset = FFSynchronizer(~locked, ResetSignal(), init=1)
 
-        divisor, bits = (
-            round(self._pll.mhz * 10**6 / BAUD),
-            [Signal(name=f"divisor_{at}") for at in range(_DIVISOR_BITS)],
-        )
+        divisor = round(self._pll.mhz * 10**6 / BAUD)
+        bits = [Signal(name=f"divisor_{at}") for at in range(_DIVISOR_BITS)]
         m.submodules += [self._family.constant(divisor >> at & 1, bit) for at, bit in enumerate(bits)]
         m.submodules.bridge = bridge = UartBridge(self._design, divisor=Cat(*bits))
         uart = platform.request("uart", 0, dir="-")

@@ -44,7 +44,8 @@ def generate(softsyn):
 def test_the_bench_and_the_verilog_example(generate):
     generate(blocks("sh")[0])
     files = set(re.findall(r"(?m)^\| `(decoder\S+)`", PAGE))
-    assert files ^ {path.name for path in Path().glob("decoder*")} == {"decoder_ram.hex"}  # it has no RAM
+    files.remove("decoder_ram.hex")  # this core has no RAM
+    assert files == {path.name for path in Path().glob("decoder*")}
     assert "PASS" in shell(blocks("sh")[1])
 
     (example,) = blocks("verilog")
