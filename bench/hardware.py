@@ -92,6 +92,7 @@ def routed(preset: Preset, folder: Path) -> dict[str, Any]:
             board=preset.board,
             clock=preset.clock_mhz,
             seed=preset.seed,
+            placer=preset.placer,
             progress=progress,
         )
 

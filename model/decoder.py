@@ -44,7 +44,7 @@ class Decoder(Prepared):
         sigma: the readout noise, for all checks or for each; 0 is a perfect syndrome.
         arithmetic: a `FixedPoint` for the hardware's bits, or None for floating point.
         rule: "soft", "sign-only", "hard" or "virtual".
-        schedule: "flooding" or "layered".
+        schedule: "flooding", "layered" or "rolling".
         beta: the factor β on every message from a check.
         cutoff: Γ, the largest |γ| that enters the minimum.
         max_iter: the iteration limit.

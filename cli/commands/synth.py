@@ -19,6 +19,7 @@ def synth(
     output: Annotated[Path, option("Folder for the files.", "--output", "-o")] = Path("build"),
     clock: Clock = None,
     seed: Annotated[int | None, option("Seed of the placer. Default: the preset's, or 1.")] = None,
+    placer: Annotated[str | None, option("heap or static. Default: the preset's, or heap.")] = None,
     time_limit: Annotated[float, option("Seconds after which place and route gives up.")] = 7200,
     rates: ColumnRates,
     json: Json = False,
@@ -30,6 +31,7 @@ def synth(
     design, board, preset = hardware.build(rates=rates), hardware.chosen_board, hardware.routed_preset
     if preset:
         seed = preset.seed if seed is None else seed
+        placer = preset.placer if placer is None else placer
     with progress_bar() as progress:
         report = hw.synthesize(
             design,
@@ -37,6 +39,7 @@ def synth(
             board=board.name,
             clock=hardware.clock(clock),
             seed=1 if seed is None else seed,
+            placer="heap" if placer is None else placer,
             time_limit=time_limit,
             progress=progress,
         )

@@ -30,7 +30,7 @@ class DecoderOptions:
     rule: Annotated[
         str | None, _decoder("soft (the default; joint: virtual), sign-only, hard or virtual.")
     ] = None
-    schedule: Annotated[str | None, _decoder("flooding (the default) or layered.")] = None
+    schedule: Annotated[str | None, _decoder("flooding (the default), layered or rolling.")] = None
     beta: Annotated[float | None, _decoder("Factor β on the checks' messages. Default: 0.75.")] = None
     cutoff: Annotated[float | None, _decoder("Γ, the largest |γ| in the minimum. Default: 5; joint: 10.")] = (
         None

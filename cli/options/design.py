@@ -66,7 +66,7 @@ class DesignOptions:
 
     @property
     def routed_preset(self) -> Preset | None:
-        """The preset, if its clock and its seed apply."""
+        """The preset, if its clock, its seed and its placer apply."""
         preset = self._own_preset
         return preset if preset and preset.board == self.chosen_board.name else None
 

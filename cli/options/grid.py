@@ -91,7 +91,7 @@ class NoiseGrid:
 class DecoderGrid:
     joint: Annotated[bool, option("Decode both sectors together.", "--joint", panel="Decoder")] = False
     rule: Annotated[Values, _values("Any of soft, sign-only, hard and virtual.")] = None
-    schedule: Annotated[Values, _values("Any of flooding and layered.")] = None
+    schedule: Annotated[Values, _values("Any of flooding, layered and rolling.")] = None
     beta: Annotated[Values, _values("Factors β on the checks' messages.")] = None
     cutoff: Annotated[Values, _values("Values of Γ, the largest |γ| in the minimum.")] = None
     max_iter: Annotated[Values, _values("Iteration limits.")] = None

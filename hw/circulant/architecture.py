@@ -7,6 +7,7 @@ import numpy as np
 from amaranth.lib import data
 
 from ...model.decoding.plan import Plan
+from ...model.decoding.schedules import rolling_rows
 from ...model.decoding.setup import JOINT_SECTORS, Setup
 from ...model.decoding.step import is_uneven
 from ...model.errors import InputError
@@ -22,6 +23,8 @@ from .schedule import Schedule
 
 __all__ = ["CirculantArchitecture"]
 
+_HEAVIEST_ROLLING_CHECK = 16  # its minima take two stages, which the schedule's lag allows for
+
 
 class CirculantArchitecture(OneRoundArchitecture):
     """A core that takes `parallel` rows of every circulant in a cycle. `Architecture` explains the rest."""
@@ -31,6 +34,10 @@ class CirculantArchitecture(OneRoundArchitecture):
     def __init__(self, setup: Setup, parallel: int | str) -> None:
         super().__init__(setup, Formats(setup.settings))
         self._protograph = setup.graph.protograph
+        self._rolling = setup.settings.schedule == "rolling"
+        if self._rolling:
+            self.parallel = self._rolling_lanes(parallel)
+            return
         lift = self._protograph.lift
         what = f"parallel, for circulants of size {lift},"
         if (
@@ -45,12 +52,30 @@ class CirculantArchitecture(OneRoundArchitecture):
             )
         self.parallel = lift if parallel == "full" else whole_number(what, parallel, 1, lift)
 
+    def _rolling_lanes(self, parallel: int | str) -> int:
+        lift, weight = self._protograph.lift, max(map(len, self._protograph.rows))
+        lanes = rolling_rows(lift)
+        if weight > _HEAVIEST_ROLLING_CHECK:
+            raise InputError(
+                f"the rolling core takes checks of weight {_HEAVIEST_ROLLING_CHECK} at most, and this matrix "
+                f"has one of {weight}; take the flooding schedule"
+            )
+        if parallel == "full" or whole_number("parallel", parallel, 1, lift) not in (1, lanes):
+            raise InputError(
+                f"the rolling schedule fixes parallel at {lanes} for circulants of size {lift}, "
+                f"so it cannot be {parallel}; give --parallel {lanes}"
+            )
+        return lanes
+
     @cached_property
     def schedule(self) -> Schedule:
-        return Schedule(self._protograph, self._layers, self.parallel, joint=self._setup.settings.joint)
+        joint = self._setup.settings.joint
+        return Schedule(self._protograph, self._layers, self.parallel, joint=joint, rolling=self._rolling)
 
     @property
     def parallelisms(self) -> list[int]:
+        if self._rolling:
+            return [self.parallel]
         # Of those that take the same number of steps, only the least is worth building.
         lift = self._protograph.lift
         return sorted({math.ceil(lift / steps) for steps in range(1, lift + 1)})
@@ -93,7 +118,9 @@ class CirculantArchitecture(OneRoundArchitecture):
 
     @property
     def latency(self) -> Latency:
-        return Latency(self.schedule.iteration_cycles, HALTING_CYCLES + 1)
+        schedule = self.schedule
+        overlap = schedule.pass_cycles - schedule.pass_period
+        return Latency(schedule.iteration_cycles, overlap + HALTING_CYCLES + 1)
 
     @property
     def fingerprint(self) -> int:
@@ -101,7 +128,7 @@ class CirculantArchitecture(OneRoundArchitecture):
         return digest(
             [protograph.lift, protograph.columns, self.parallel],
             [[number for circulant in row for number in circulant] for row in protograph.rows],
-            self.schedule.layers,
+            "rolling" if self._rolling else self.schedule.layers,
             *self._decoder_facts,
         )
 

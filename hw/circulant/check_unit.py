@@ -1,6 +1,6 @@
 """The nodes that serve one block row in each layer, with the memory of their messages."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from amaranth import Cat, Const, Elaboratable, Module, Mux, Signal, Value, signed
@@ -8,7 +8,7 @@ from amaranth import Cat, Const, Elaboratable, Module, Mux, Signal, Value, signe
 from ..nodes.check_node import CheckNode
 from ..nodes.delay import delay_line
 from ..nodes.formats import Formats
-from ..nodes.logic import add, any_of, delayed, local_copy, one_hot_mux, register, shifted_in, wire
+from ..nodes.logic import add, any_of, delayed, held, local_copy, one_hot_mux, register, shifted_in, wire
 from ..nodes.variable_node import VariableNode
 from .schedule import Schedule, Tap
 from .sequencer import Sequencer
@@ -26,7 +26,8 @@ class CheckUnit(Elaboratable):
 
     Args:
         rows: the block row to serve in each layer, or None.
-        posteriors: of each block column, by ring position.
+        posteriors: what each tap reads.
+        subtrahends: only where passes roll; what each tap subtracts from that, in place of its old μ.
         llrs: the frame's beats, as they are replayed.
         priors: the first prior of each block row's sector.
 
@@ -42,7 +43,8 @@ class CheckUnit(Elaboratable):
         rows: tuple[int | None, ...],
         *,
         sequencer: Sequencer,
-        posteriors: Sequence[Sequence[Value]],
+        posteriors: Mapping[Tap, Value],
+        subtrahends: Mapping[Tap, Value],
         llrs: Any,
         priors: Sequence[Value],
         cutoff: Value,
@@ -54,6 +56,7 @@ class CheckUnit(Elaboratable):
         self._degree = schedule.unit_degree(rows)
         self._sequencer = sequencer
         self._posteriors = posteriors
+        self._subtrahends = subtrahends
         self._llrs = llrs
         self._priors = priors
         self._cutoff = cutoff
@@ -104,14 +107,19 @@ class CheckUnit(Elaboratable):
         row, bringing = self._rows[0], min(len(self._edges[0]), 2)
         if row is None or not bringing:
             return Const(0)
-        toggle = Mux(self._sequencer.first_pass, self._priors[row] ^ self._formats.arithmetic.limit, 0)
+        lateness = self._schedule.llr_cycle if self._schedule.rolling else 0
+        opening = delayed(m, self._sequencer.first_pass, lateness, "late_first_pass")
+        toggle = Mux(opening, self._priors[row] ^ self._formats.arithmetic.limit, 0)
         return local_copy(m, wire(m, toggle, "toggle", self._formats.magnitude), "opening").replicate(
             bringing
         )
 
     def _recall_messages(self, m: Module, node: CheckNode, first_iteration: Value, lane: int) -> Any:
-        """Return the messages that this node sent an iteration ago, at `read_cycle`."""
+        """Return what each edge subtracts at `read_cycle`: unless passes roll, its μ of an iteration ago."""
         schedule = self._schedule
+        if schedule.rolling:
+            # A row with no edge has one that is absent.
+            return [self._subtrahends[tap] for tap in self.addends if tap.lane == lane] or [Const(0)]
         wait = schedule.iteration_cycles - schedule.message_cycle
         old = delay_line(m, node.messages.as_value(), wait, f"messages_{lane}")
         if schedule.layered:  # flooding reads none in its first iteration, which is its first pass
@@ -123,9 +131,7 @@ class CheckUnit(Elaboratable):
     ) -> Any:
         schedule = self._schedule
         circulants = [edges[slot] if slot < len(edges) else None for edges in self._edges]
-        choices = [
-            each and self._posteriors[each[0]][(each[1] + lane) % schedule.lift] for each in circulants
-        ]
+        choices = [None if row is None else self._posteriors.get(Tap(row, slot, lane)) for row in self._rows]
         # ν is the posterior of a variable with one edge less.
         others = max(
             (schedule.column_degrees[column] - 1 for column, _ in filter(None, circulants)), default=0
@@ -170,6 +176,13 @@ class CheckUnit(Elaboratable):
             m.d.comb += previous.eq(delay_line(m, revised, wait, "revisions"))
 
         signs = Cat(node.revised.negative for node in nodes)
+        if schedule.rolling:  # the next pass would shift s̃ out before the halting test has read it
+            signs = delayed(m, signs, schedule.presum_stages, "late_signs")
+            earlier = shifted_in(m, signs, schedule.steps - 1, "earlier", enable=Const(1))
+            last_step = local_copy(m, self._sequencer.last_step_next, "last_step")
+            (syndrome,) = self.syndromes.values()
+            m.d.comb += syndrome.eq(held(m, Cat(earlier, signs), "collected", enable=last_step))
+            return
         for index, row in enumerate(self._rows):
             if row is not None:
                 shift = local_copy(m, self._sequencer.revising_next & layer[index], f"shift_{row}")

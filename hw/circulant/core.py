@@ -1,6 +1,6 @@
 """The circulant core."""
 
-from amaranth import Cat, Const, Module
+from amaranth import Cat, Const, Module, Value
 from amaranth.lib import wiring
 
 from ...model.decoding.setup import JOINT_SECTORS, Setup
@@ -10,9 +10,10 @@ from ..nodes.halting import HaltingTest
 from ..nodes.logic import any_of, record
 from .check_unit import CheckUnit, addend_shape
 from .frame_buffer import FrameBuffer
+from .gather import Gatherer
 from .priors import PriorFeed, SectorConstants, prior_operand_shape, sector_constants
 from .ring import PosteriorRing, RingInput
-from .schedule import Schedule
+from .schedule import Schedule, Tap
 from .sequencer import Sequencer
 
 __all__ = ["CirculantCore"]
@@ -26,6 +27,8 @@ class CirculantCore(Component):
       .-> variable nodes -> check nodes -> μ ---> sums (ring) -> halting test -> result
       |        ^------------ delay <-------'          |
       '------------------ posteriors (ring) <---------'
+
+    Under the rolling schedule the variable nodes read `Gatherer`s, and the sums serve only the halting test.
     """
 
     def __init__(
@@ -51,6 +54,11 @@ class CirculantCore(Component):
         sectors = [sector_constants(m, formats, sampled, suffix) for suffix in suffixes]
 
         rings = [self._ring(m, sequencer, column) for column in range(schedule.protograph.columns)]
+        gatherers = [
+            Gatherer(schedule, formats, column, cycle=sequencer.cycle, prior=sectors[0].prior)
+            for column in range(len(rings) if schedule.rolling else 0)
+        ]
+        posteriors = self._posteriors(rings, gatherers)
         first_sector_rows = self._setup.checks_by_sector[0] // schedule.lift
         priors = [sectors[0 if row < first_sector_rows else -1].prior for row in range(len(self.llr.payload))]
         units = [
@@ -59,7 +67,8 @@ class CirculantCore(Component):
                 formats,
                 rows,
                 sequencer=sequencer,
-                posteriors=[ring.posteriors for ring in rings],
+                posteriors=posteriors,
+                subtrahends={tap: each for gatherer in gatherers for tap, each in gatherer.negated.items()},
                 llrs=frame.replayed,
                 priors=priors,
                 cutoff=sampled.cutoff if formats.rule.uses_cutoff else Const(0),
@@ -70,6 +79,9 @@ class CirculantCore(Component):
             m.submodules[f"unit_{index}"] = unit
 
         addends = {tap: addend for unit in units for tap, addend in unit.addends.items()}
+        for column, gatherer in enumerate(gatherers):
+            m.submodules[f"gather_{column}"] = gatherer
+            m.d.comb += [message.eq(addends[tap]) for tap, message in gatherer.messages.items()]
         feeds = self._prior_feeds(m, sequencer, sectors, rings)
         for ring, feed, positions in zip(rings, feeds, schedule.operands, strict=True):
             from_checks = [any_of([addends[tap] for tap in taps]) for here in positions for taps in here]
@@ -97,6 +109,18 @@ class CirculantCore(Component):
         ]
         return m
 
+    def _posteriors(self, rings: list[PosteriorRing], gatherers: list[Gatherer]) -> dict[Tap, Value]:
+        """Return what each tap reads."""
+        schedule = self._schedule
+        if schedule.rolling:
+            return {tap: each for gatherer in gatherers for tap, each in gatherer.partial.items()}
+        return {
+            Tap(row, slot, lane): rings[column].posteriors[(shift + lane) % schedule.lift]
+            for row, circulants in enumerate(schedule.protograph.rows)
+            for slot, (column, shift) in enumerate(circulants)
+            for lane in range(schedule.lanes)
+        }
+
     def _ring(self, m: Module, sequencer: Sequencer, column: int) -> PosteriorRing:
         schedule, formats = self._schedule, self._formats
         from_checks = [
@@ -111,6 +135,7 @@ class CirculantCore(Component):
             lift=schedule.lift,
             lanes=schedule.lanes,
             presum_stages=schedule.presum_stages,
+            signs_only=schedule.rolling,
         )
         m.d.comb += [
             ring.first_step_soon.eq(sequencer.cycle[schedule.accumulate_cycle - 2]),
@@ -129,7 +154,7 @@ class CirculantCore(Component):
                 column,
                 sequencer=sequencer,
                 constants=sectors[column * len(sectors) // len(rings)],
-                posteriors=[ring.posteriors[position] for position in schedule.prior_positions[column]],
+                posteriors=ring.posteriors,
                 remembers=pattern[:, column].tolist(),
             )
             for column, ring in enumerate(rings)

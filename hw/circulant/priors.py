@@ -49,7 +49,7 @@ class PriorFeed(Elaboratable):
     new prior in place of the old one.
 
     Args:
-        posteriors: those at the positions of this feed's lanes.
+        posteriors: the column's, by ring position. A rolling core has none, and needs none.
         remembers: whether the column has memory in each leg.
 
     Attributes:
@@ -73,7 +73,7 @@ class PriorFeed(Elaboratable):
         self._formats = formats
         self._sequencer = sequencer
         self._constants = constants
-        self._posteriors = posteriors
+        self._posteriors = [posteriors[at] for at in schedule.prior_positions[column]] if posteriors else []
         self._remembers = remembers
 
         def lanes(name: str, shape: Shape) -> list[Signal]:
@@ -93,15 +93,17 @@ class PriorFeed(Elaboratable):
         reads_posteriors = schedule.joint or schedule.layered
         first_pass = local_copy(m, sequencer.first_pass, "first_pass") if reads_posteriors else None
 
-        for lane, (operand, posterior) in enumerate(zip(self.operands, self._posteriors, strict=True)):
+        for lane, operand in enumerate(self.operands):
             prior = self._coupled(m, base, lane) if schedule.joint else base
             if remembers is not None:
-                prior = Mux(delayed(m, remembers & posterior[-1], _PRIOR_CYCLE, f"held_{lane}"), 0, prior)
+                negative = self._posteriors[lane][-1]
+                prior = Mux(delayed(m, remembers & negative, _PRIOR_CYCLE, f"held_{lane}"), 0, prior)
 
             if schedule.joint or remembers is not None:
                 value = self._varying(m, prior, first_pass, lane)
             elif first_pass is not None:  # layered
-                carried = register(m, Mux(first_pass, self._constants.prior, posterior), f"carried_{lane}")
+                so_far = Mux(first_pass, self._constants.prior, self._posteriors[lane])
+                carried = register(m, so_far, f"carried_{lane}")
                 value = delayed(m, carried, schedule.addend_cycle - 1, carried.name)
             else:
                 value = prior

@@ -36,7 +36,8 @@ class PosteriorRing(Component):
             ^                                           ^-----------|
             '------------------- after the last step ---------------'
 
-    An operand reaches the sums `presum_stages` cycles after it arrives.
+    An operand reaches the sums `presum_stages` cycles after it arrives. With `signs_only` there are no
+    posteriors, and a pass may follow the last at once.
 
     Members:
         operands: one for each input. Without a second step, every position needs one in two's complement.
@@ -46,7 +47,14 @@ class PosteriorRing(Component):
     """
 
     def __init__(
-        self, shape: Shape, inputs: Sequence[RingInput], *, lift: int, lanes: int, presum_stages: int
+        self,
+        shape: Shape,
+        inputs: Sequence[RingInput],
+        *,
+        lift: int,
+        lanes: int,
+        presum_stages: int,
+        signs_only: bool = False,
     ) -> None:
         self._shape = shape
         self._inputs = inputs
@@ -54,7 +62,7 @@ class PosteriorRing(Component):
         self._lanes = lanes
         self._presum_stages = presum_stages
         operands = {f"operand_{index}": In(place.shape) for index, place in enumerate(inputs)}
-        posteriors = {f"posterior_{position}": Out(shape) for position in range(lift)}
+        posteriors = {f"posterior_{position}": Out(shape) for position in range(0 if signs_only else lift)}
         super().__init__(
             {"first_step_soon": In(1), "last_step_next": In(1), "estimate": Out(lift)} | operands | posteriors
         )
@@ -87,9 +95,9 @@ class PosteriorRing(Component):
         turned = (lift - 1) // lanes * lanes
         finished = [totals[(variable - turned) % lift] for variable in range(lift)]
         last_step = local_copy(m, self.last_step_next, "last_step")
-        held = [Signal(self._shape, name=f"held_{position}", reset_less=True) for position in range(lift)]
+        held = [Signal(self._shape, name=f"held_{at}", reset_less=True) for at in range(len(self.posteriors))]
         m.d.sync += [
-            held[at].eq(Mux(last_step, finished[at], held[(at + lanes) % lift])) for at in range(lift)
+            each.eq(Mux(last_step, finished[at], held[(at + lanes) % lift])) for at, each in enumerate(held)
         ]
         m.d.comb += [posterior.eq(value) for posterior, value in zip(self.posteriors, held, strict=True)]
 

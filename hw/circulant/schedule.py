@@ -27,16 +27,20 @@ class Schedule:
     """The fixed timetable of a core that takes `lanes` rows of a circulant in each step.
 
     A pass visits one layer, in `steps` steps. The `*_cycle` figures say in which cycle of a pass the values
-    of its first step are ready; those of step t are ready t cycles later.
+    of its first step are ready; those of step t are ready t cycles later. A pass waits for the one before
+    it to end, unless the schedule is `rolling`: then its first step follows that one's last.
     """
 
-    def __init__(self, protograph: Protograph, layers: Layers, lanes: int, *, joint: bool) -> None:
+    def __init__(
+        self, protograph: Protograph, layers: Layers, lanes: int, *, joint: bool, rolling: bool = False
+    ) -> None:
         self.protograph = protograph
         self.lift = protograph.lift
         self.layers = layers
         self.layered = len(layers) > 1
         self.lanes = lanes
         self.joint = joint
+        self.rolling = rolling
         self.steps = -(-self.lift // lanes)
         self.lanes_in_last_step = self.lift - (self.steps - 1) * lanes
         # A unit of check nodes serves one block row, or none, in each layer.
@@ -62,8 +66,12 @@ class Schedule:
         return self.accumulate_cycle + self.steps
 
     @property
+    def pass_period(self) -> int:
+        return self.steps if self.rolling else self.pass_cycles
+
+    @property
     def iteration_cycles(self) -> int:
-        return len(self.layers) * self.pass_cycles
+        return len(self.layers) * self.pass_period
 
     def unit_degree(self, unit: tuple[int | None, ...]) -> int:
         return max(1, *(len(self.protograph.rows[row]) for row in unit if row is not None))

@@ -14,8 +14,10 @@ from .families import FAMILIES
 from .programs import Program
 from .yosys import NETLIST
 
-__all__ = ["ROUTED", "USABLE_SPEED", "Routed", "place_and_route", "too_large"]
+__all__ = ["DEFAULT_PLACER", "PLACERS", "ROUTED", "USABLE_SPEED", "Routed", "place_and_route", "too_large"]
 
+DEFAULT_PLACER = "heap"
+PLACERS = {"heap": ["--placer-heap-timingweight", "30"], "static": ["--placer", "static"]}
 ROUTED = "routed.txt"
 USABLE_SPEED = 0.97  # the rest is a margin for jitter
 _SHRINK = (
@@ -40,6 +42,7 @@ def place_and_route(
     clock_mhz: float,
     seed: int,
     time_limit: float,
+    placer: str = DEFAULT_PLACER,
     progress: Progress = silent,
 ) -> Routed:
     """Turn the netlist in `folder` into `ROUTED`. It must fit, and meet the clock."""
@@ -48,11 +51,13 @@ def place_and_route(
     command = [Program.find(family.router).command, *board.device_options]
     command += ["--json", NETLIST, family.pins_option, pins_file]
     command += [family.routed_option, ROUTED, "--report", "timing.json", "--timing-allow-fail"]
-    command += ["--freq", str(clock_mhz), "--seed", str(seed), "--placer-heap-timingweight", "30"]
+    command += ["--freq", str(clock_mhz), "--seed", str(seed), *PLACERS[placer]]
     try:
         run_tool(command, folder=folder, log=folder / _LOG, time_limit=time_limit, watch=_Narrator(progress))
     except ToolTimeoutError as error:
-        raise HardwareError(f"{error}; try another --seed or a longer --time-limit; {_SHRINK}") from None
+        raise HardwareError(
+            f"{error}; try another --seed or --placer, or a longer --time-limit; {_SHRINK}"
+        ) from None
     except HardwareError:
         if need := _lack_of_room((folder / _LOG).read_text(errors="replace")):
             raise too_large(board, need) from None
@@ -75,7 +80,7 @@ def place_and_route(
         raise HardwareError(
             f"the design misses timing: it routes at {clock['achieved']:.1f} MHz, and its clock is "
             f"{clock_mhz:.5g} MHz; give --clock {math.floor(USABLE_SPEED * clock['achieved'])}, "
-            "try another --seed, or lower --parallel"
+            "try another --seed or --placer, or lower --parallel"
         )
     used = {cell: counts["used"] for cell, counts in report["utilization"].items()}
     luts, brams = used[family.logic_cell], used[family.ram_cell]
@@ -97,6 +102,8 @@ class _Narrator:
         if found := re.search(r"at iteration #(\d+)(:?).*(?:legal|wirelen) = (\d+)", line):
             stage = "refining the placement" if found[2] else "placing"
             self._progress(0, f"{stage}: step {found[1]}, wire length {int(found[3]):,}")
+        elif found := re.search(r"system potential: .* hpwl: (\d+)", line):
+            self._progress(0, f"placing: wire length {int(found[1]):,}")
         elif found := re.match(r"Info: Routing (\d+) arcs", line):
             self._arcs = int(found[1])
             self._progress(None, f"Routing {self._arcs:,} connections")

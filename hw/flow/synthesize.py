@@ -8,6 +8,7 @@ from fractions import Fraction
 from importlib import metadata
 from pathlib import Path
 
+from ...model.errors import unknown_name
 from ...model.files.atomic import atomic_output
 from ...model.reports import Progress, Report, silent
 from ...model.validation import output_folder, real_number, whole_number
@@ -22,7 +23,7 @@ from ..tools import run_tool
 from .boards import DEFAULT_BOARD, Board, find_board
 from .families import FAMILIES, Pll
 from .fit import announce_estimate, folded_advice
-from .nextpnr import ROUTED, place_and_route, too_large
+from .nextpnr import DEFAULT_PLACER, PLACERS, ROUTED, place_and_route, too_large
 from .programs import Program
 from .top import BoardTop
 from .yosys import synthesize_netlist
@@ -60,6 +61,7 @@ def synthesize(
     board: str = DEFAULT_BOARD,
     clock: float | None = None,
     seed: int = 1,
+    placer: str = DEFAULT_PLACER,
     time_limit: float = 7200,
     progress: Progress = silent,
 ) -> Synthesis:
@@ -68,12 +70,15 @@ def synthesize(
     Args:
         clock: in MHz; the PLL makes the nearest that is not above it. The default is the board's.
         seed: of the placer.
+        placer: nextpnr's "heap", or its "static", which is worth a try on a large design.
         time_limit: the seconds after which place and route gives up.
 
     Raises:
         HardwareError: the design does not fit, or misses timing. An earlier bitstream stays as it was.
     """
     seed = whole_number("the seed", seed, 0, 2**31 - 1)
+    if not isinstance(placer, str) or placer not in PLACERS:
+        raise unknown_name("placer", placer, PLACERS)
     time_limit = real_number("the time limit", time_limit, "from 1 to 1e6 s", lambda limit: 1 <= limit <= 1e6)
     target, folder = find_board(board), output_folder(folder)
     family, pll = FAMILIES[target.family], board_pll(target, clock)
@@ -99,7 +104,14 @@ def synthesize(
         progress(None, f"Placing and routing for {clock_mhz:.5g} MHz with nextpnr")
         pins = files[f"top{family.pins_suffix}"]
         routed = place_and_route(
-            target, work, pins, clock_mhz=clock_mhz, seed=seed, time_limit=time_limit, progress=progress
+            target,
+            work,
+            pins,
+            clock_mhz=clock_mhz,
+            seed=seed,
+            placer=placer,
+            time_limit=time_limit,
+            progress=progress,
         )
     except TooLargeError as error:
         raise TooLargeError(f"{error}{folded_advice(design, target)}") from None
@@ -122,6 +134,7 @@ def synthesize(
             "cells": cells,
             "baud": BAUD,
             "seed": seed,
+            "placer": placer,
             "seconds": round(time.monotonic() - started),
             "tools": libraries | yosys.version() | router.version(),
             "programs": {program.tool: program.command for program in (yosys, router, packer)},

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..codes import Code, Protograph, find_lift, find_protograph
-from .schedules import SCHEDULES, Layers
+from .schedules import SCHEDULES, Layers, rolling_rows
 
 __all__ = ["MEMORY_LEGS", "MEMORY_LEG_BITS", "Graph"]
 
@@ -37,14 +37,18 @@ class Graph:
         return find_protograph(self.matrix, self._lift or find_lift(self.matrix))
 
     def layers(self, schedule: str) -> Layers:
-        """Return the block rows of each layer. The checks of one layer all read the same posteriors."""
+        """Return the block rows of each layer."""
         return SCHEDULES[schedule](self.protograph)
 
     def layer_checks(self, schedule: str) -> list[np.ndarray]:
-        """Return the rows of the matrix in each layer."""
+        """Return the rows of the matrix in each layer, or rolling step. They read the same posteriors."""
         if schedule == "flooding":
             return [np.arange(self.checks)]  # the same as below, without the search for structure
-        rows = np.arange(self.checks).reshape(-1, self.protograph.lift)
+        lift = self.protograph.lift
+        rows = np.arange(self.checks).reshape(-1, lift)
+        if schedule == "rolling":
+            at_once = rolling_rows(lift)
+            return [rows[:, first : first + at_once].ravel() for first in range(0, lift, at_once)]
         return [rows[list(layer)].ravel() for layer in self.layers(schedule)]
 
     @cached_property

@@ -1,6 +1,5 @@
 """A decoder's settings, graph and noise, worked out into the numbers that its implementations use."""
 
-from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -15,6 +14,7 @@ from ..validation import real_array
 from .arithmetic import FixedArithmetic
 from .graph import Graph
 from .rules import RULES
+from .schedules import ROLLING_LAG
 from .settings import Settings
 from .step import choose_step
 
@@ -59,6 +59,8 @@ class Plan:
         self.priors = self.units(priors)
         self.coupling = coupling and Coupling(*map(self.units, coupling))
         self.cutoff = self.units(settings.cutoff).item()
+        self.layers = graph.layer_checks(settings.schedule)
+        self.lag = ROLLING_LAG if settings.schedule == "rolling" else 0
 
     @classmethod
     def separate(cls, graph: Graph, settings: Settings, error_rate: ArrayLike, sigma: ArrayLike) -> Self:
@@ -74,10 +76,6 @@ class Plan:
         sectors = np.array([_coupling(own=z, both=y, other=x), _coupling(own=x, both=y, other=z)])
         coupling = Coupling(*np.repeat(sectors, graph.variables // 2, axis=0).T)
         return cls(graph, settings, np.clip(*coupling), sigma, coupling)
-
-    @cached_property
-    def layers(self) -> list[np.ndarray]:
-        return self.graph.layer_checks(self.settings.schedule)
 
     def gain(self, kind: str) -> np.ndarray:
         """Return, for each check, the factor from a value's magnitude to |γ| in steps; infinite if σ = 0."""

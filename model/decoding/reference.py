@@ -72,18 +72,19 @@ def decode(plan: Plan, llrs: Llrs, *, posteriors: bool = False) -> Result:
     running = np.arange(frames)
     measured, revised = llrs, Llrs(llrs.negative.copy(), llrs.magnitude.copy())
     mu = np.zeros((frames, matrix.nnz), plan.arithmetic.dtype)
+    seen = mu.copy()  # what the checks see of μ: `plan.lag` layers late
     extrinsic = mu @ edge_to_variable
     posterior = plan.priors + extrinsic
-    last_posterior = posterior.copy()
+    last_posterior, seen_posterior = posterior.copy(), posterior.copy()
 
     for iteration in range(1, plan.settings.max_iter + 1):
         if not running.size:
             break
         priors = _priors(plan, iteration, extrinsic, posterior)
-        for layer in layers:
+        for index, layer in enumerate(layers):
             for checks, edges in layer:
                 mu[:, edges], (revised.negative[:, checks], revised.magnitude[:, checks]) = update_checks(
-                    posterior[:, matrix.indices[edges]] - mu[:, edges],
+                    seen_posterior[:, matrix.indices[edges]] - seen[:, edges],
                     _select(measured, np.s_[:, checks]),
                     _select(revised, np.s_[:, checks]),
                     rule=plan.rule,
@@ -91,9 +92,12 @@ def decode(plan: Plan, llrs: Llrs, *, posteriors: bool = False) -> Result:
                     cutoff=plan.cutoff,
                     first=iteration == 1,
                 )
-            extrinsic = mu @ edge_to_variable
-            posterior = priors + extrinsic
+            for _, edges in layers[index - plan.lag]:
+                seen[:, edges] = mu[:, edges]
+            seen_posterior = priors + seen @ edge_to_variable
 
+        extrinsic = mu @ edge_to_variable
+        posterior = priors + extrinsic
         estimate = posterior < 0
         converged = (syndrome_of(matrix, estimate) == revised.negative).all(axis=1)
         result.error[running] = estimate
@@ -104,6 +108,7 @@ def decode(plan: Plan, llrs: Llrs, *, posteriors: bool = False) -> Result:
 
         go_on = ~converged
         running, mu, extrinsic, posterior = running[go_on], mu[go_on], extrinsic[go_on], posterior[go_on]
+        seen, seen_posterior = seen[go_on], seen_posterior[go_on]
         measured, revised = _select(measured, go_on), _select(revised, go_on)
     return SoftResult(**vars(result), posterior=plan.llr(last_posterior)) if posteriors else result
 

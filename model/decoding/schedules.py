@@ -5,16 +5,32 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..errors import InputError
+
 if TYPE_CHECKING:
     from ..codes import Protograph
 
-__all__ = ["SCHEDULES", "Layers"]
+__all__ = ["ROLLING_LAG", "SCHEDULES", "Layers", "rolling_rows"]
 
 Layers = tuple[tuple[int, ...], ...]
 """The block rows of each layer."""
 
+ROLLING_LAG = 4
+"""How many steps of the rolling schedule do not yet see a step's messages: they are in the pipeline."""
+_MOST_ROLLING_STEPS = 8
 
-def _flooding(protograph: "Protograph") -> Layers:
+
+def rolling_rows(lift: int) -> int:
+    """Return the rows of each circulant in a step of the rolling schedule."""
+    if lift <= ROLLING_LAG:
+        raise InputError(
+            f"the rolling schedule needs circulants of size {ROLLING_LAG + 1} or more, and this matrix's "
+            f"have size {lift}; take the flooding schedule"
+        )
+    return -(-lift // _MOST_ROLLING_STEPS)
+
+
+def _one_layer(protograph: "Protograph") -> Layers:
     return (tuple(range(len(protograph.rows))),)
 
 
@@ -36,4 +52,8 @@ def _layered(protograph: "Protograph") -> Layers:
     return tuple(tuple(rows) for rows in layers)
 
 
-SCHEDULES: dict[str, Callable[["Protograph"], Layers]] = {"flooding": _flooding, "layered": _layered}
+SCHEDULES: dict[str, Callable[["Protograph"], Layers]] = {
+    "flooding": _one_layer,
+    "layered": _layered,
+    "rolling": _one_layer,
+}

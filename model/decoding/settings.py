@@ -54,6 +54,11 @@ class Settings:
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+        if self.schedule == "rolling" and (self.joint or self.memory):
+            lacking, mend = (
+                ("joint mode", "leave out --joint") if self.joint else ("memory", "give --no-memory")
+            )
+            raise InputError(f"the rolling schedule has no {lacking}; {mend}, or take another schedule")
 
     @classmethod
     def create(cls, *, joint: bool = False, **chosen: Any) -> Self:

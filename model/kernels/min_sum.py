@@ -53,9 +53,12 @@ def decode_frames(
         busy |= fresh
 
         _start_iteration(wiring, node, priors, work, fresh)
-        for layer in range(len(wiring.layer_check_starts) - 1):
-            _update_checks(wiring, node, work, layer, fresh)
-            _update_variables(wiring, node, work, layer)
+        if wiring.lag:
+            _roll(wiring, node, work, fresh)
+        else:
+            for layer in range(len(wiring.layer_check_starts) - 1):
+                _update_checks(wiring, node, work, layer, fresh)
+                _update_variables(wiring, node, work, layer, work.mu)
         unmatched = _unmatched_lanes(wiring, work)
 
         for lane in range(lanes):
@@ -112,6 +115,25 @@ def _start_iteration(wiring: Wiring, node: Node, priors: Priors, work: Workspace
 
 
 @register_jitable
+def _roll(wiring: Wiring, node: Node, work: Workspace, fresh: np.uint64) -> None:
+    """Run an iteration whose checks see the messages late. The first layer's variables are all of them."""
+    zero, layers = broadcast(node.zero), len(wiring.layer_check_starts) - 1
+    is_fresh = unpack(fresh, zero)
+    for edge in range(len(work.seen)):
+        store(work.seen, edge, where(is_fresh, zero, load(work.seen, edge)))
+    _update_variables(wiring, node, work, 0, work.seen)
+    for layer in range(layers):
+        _update_checks(wiring, node, work, layer, fresh)
+        due = (layer - wiring.lag) % layers
+        for place in range(wiring.layer_check_starts[due], wiring.layer_check_starts[due + 1]):
+            check = wiring.layer_checks[place]
+            for edge in range(wiring.check_starts[check], wiring.check_starts[check + 1]):
+                store(work.seen, edge, load(work.mu, edge))
+        _update_variables(wiring, node, work, due, work.seen)
+    _update_variables(wiring, node, work, 0, work.mu)
+
+
+@register_jitable
 def _update_checks(wiring: Wiring, node: Node, work: Workspace, layer: int, fresh: np.uint64) -> None:
     """Do what `reference.update_checks` does, for the checks of one layer."""
     zero, limit = broadcast(node.zero), broadcast(node.limit)
@@ -157,14 +179,14 @@ def _update_checks(wiring: Wiring, node: Node, work: Workspace, layer: int, fres
 
 
 @register_jitable
-def _update_variables(wiring: Wiring, node: Node, work: Workspace, layer: int) -> None:
+def _update_variables(wiring: Wiring, node: Node, work: Workspace, layer: int, mu: np.ndarray) -> None:
     """Sum the μ anew, since a running sum of floats would keep the rounding errors of large messages."""
     zero = broadcast(node.zero)
     for place in range(wiring.layer_variable_starts[layer], wiring.layer_variable_starts[layer + 1]):
         variable = wiring.layer_variables[place]
         extrinsic = zero
         for index in range(wiring.variable_starts[variable], wiring.variable_starts[variable + 1]):
-            extrinsic = extrinsic + load(work.mu, wiring.variable_edges[index])
+            extrinsic = extrinsic + load(mu, wiring.variable_edges[index])
         posterior = load(work.prior, variable) + extrinsic
         store(work.extrinsic, variable, extrinsic)
         store(work.posterior, variable, posterior)

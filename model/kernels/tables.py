@@ -18,6 +18,7 @@ VECTOR_BYTES = 64
 class Wiring(NamedTuple):
     """The graph and the schedule. Each `starts` array cuts the array after it into groups, as in CSR."""
 
+    lag: int
     check_starts: np.ndarray
     edge_variables: np.ndarray
     variable_starts: np.ndarray
@@ -63,6 +64,8 @@ class Workspace(NamedTuple):
     """The frames in flight. Numbers have shape (rows, lanes); bits are uint64, with lane i in bit i."""
 
     mu: np.ndarray
+    seen: np.ndarray
+    """What the checks see of μ. Without a lag it is the same array."""
     prior: np.ndarray
     extrinsic: np.ndarray
     posterior: np.ndarray
@@ -81,9 +84,15 @@ class Workspace(NamedTuple):
         lanes = VECTOR_BYTES // dtype.itemsize
         edges, checks = len(tables.wiring.edge_variables), len(tables.wiring.layer_checks)
         variables, block_columns = len(tables.priors.initial), tables.priors.memory.shape[1]
-        numbers = edges, variables, variables, variables, block_columns, checks, checks
+
+        def numbers(rows: int) -> np.ndarray:
+            return aligned_zeros(rows).view(dtype).reshape(rows, lanes)
+
+        mu = numbers(edges)
         return cls(
-            *(aligned_zeros(rows).view(dtype).reshape(rows, lanes) for rows in numbers),
+            mu,
+            numbers(edges) if tables.wiring.lag else mu,
+            *map(numbers, (variables, variables, variables, block_columns, checks, checks)),
             *(np.zeros(rows, np.uint64) for rows in (checks, checks, variables)),
             *np.zeros((2, lanes), np.int64),
         )
@@ -116,7 +125,7 @@ def _wiring(plan: Plan) -> Wiring:
         np.concatenate(changed),
     )
     # Numba wraps a signed index around, which costs instructions in the inner loops.
-    return Wiring(*(table.astype(np.uint32) for table in tables))
+    return Wiring(plan.lag, *(table.astype(np.uint32) for table in tables))
 
 
 def _starts(sizes: Any) -> np.ndarray:

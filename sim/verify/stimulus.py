@@ -108,6 +108,9 @@ class Stimulus:
         if index == 0:  # a reset in a pause, which chance seldom gives
             disturbance = Disturbance([0] + [5] * (beats - 1), stall, reset_after=3)
             remark = "after a reset in a pause"
+        elif index % 6 == 1:  # the least time in which a core must forget the most
+            disturbance = Disturbance([0] * (beats - 1) + [1], stall)
+            remark = "with a pause of one cycle before its last beat"
         elif index % 3 == 0:
             # The reset falls in the input, in an iteration, or on the waiting result.
             iterations = int(

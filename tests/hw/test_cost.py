@@ -45,7 +45,7 @@ def test_an_iteration_has_not_grown():
         if not preset.rounds
     }
     assert cycles == {
-        "tanner-fastest": 9,
+        "tanner-fastest": 8,
         "tanner-fast": 12,
         "tanner-small": 35,
         "gross-full": 5,

@@ -38,17 +38,19 @@ def random_matrix(rng, columns, lift):
 @st.composite
 def plans(draw, arithmetic):
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    schedule = draw(st.sampled_from(list(SCHEDULES)))
+    rolling = schedule == "rolling"
     chosen = Settings(
-        joint=draw(st.booleans()),
+        joint=not rolling and draw(st.booleans()),
         rule=draw(st.sampled_from(list(RULES))),
-        schedule=draw(st.sampled_from(list(SCHEDULES))),
+        schedule=schedule,
         beta=draw(st.sampled_from([0.75, 1, 0.8125, 0.3])),
         cutoff=draw(st.sampled_from([5, 0, 10, 1e9])),
         max_iter=draw(st.sampled_from([20, 1, 2, 140])),
-        memory=draw(st.booleans()),
+        memory=not rolling and draw(st.booleans()),
         arithmetic=draw(arithmetic),
     )
-    columns, lift = rng.integers(1, 12), rng.integers(1, 5)
+    columns, lift = rng.integers(1, 12), rng.integers(5, 19) if rolling else rng.integers(1, 5)
     matrices = [random_matrix(rng, columns, lift) for _ in range(1 + chosen.joint)]
     graph = Graph(sparse.block_diag(matrices, format="csr"), lift)
     sigma = rng.choice([0, 0.3, 0.5, 1], graph.checks, p=[0.05, 0.45, 0.3, 0.2])
@@ -73,7 +75,7 @@ def assert_same_bits(result, expected):
         np.testing.assert_array_equal(getattr(result, name), value, err_msg=name, strict=True)
 
 
-@settings(max_examples=120)
+@settings(max_examples=180)
 @given(plans(formats()), st.sampled_from(READOUT_KINDS))
 def test_fixed_point_equals_the_reference_on_random_graphs_and_formats(drawn, kind):
     plan, rng = drawn
@@ -84,8 +86,9 @@ def test_fixed_point_equals_the_reference_on_random_graphs_and_formats(drawn, ki
     assert_same_bits(kernels.decode(plan, readout, kind, posteriors=True), expected)
 
 
-@pytest.mark.parametrize("joint", [False, True])
-@pytest.mark.parametrize("schedule", SCHEDULES)
+@pytest.mark.parametrize(
+    ("schedule", "joint"), [*((each, False) for each in SCHEDULES), ("flooding", True), ("layered", True)]
+)
 @pytest.mark.parametrize("rule", RULES)
 def test_a_real_code_equals_the_reference(rule, schedule, joint):
     code = load_code("lp04-175")

@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from softsyn.model import Decoder, FixedPoint, load_code, sample_shots
+from softsyn.model.channel import measure
+from softsyn.model.codes import families
 from softsyn.model.decoding import reference
 from softsyn.model.decoding.graph import Graph
 from softsyn.model.decoding.plan import Plan
@@ -17,7 +19,7 @@ from softsyn.model.decoding.settings import Settings
 from softsyn.model.noise import PauliNoise
 
 
-def by_the_manual(matrix, layers, readout, rate, sigma, settings):
+def by_the_manual(matrix, layers, readout, rate, sigma, settings, unseen_steps=0):
     """Decode one frame in fixed point, with Python's integers and nothing of softsyn's."""
     number_format, rule = settings.arithmetic, settings.rule
     limit = number_format.saturation or 2 ** (number_format.bits - 1) - 1
@@ -31,14 +33,17 @@ def by_the_manual(matrix, layers, readout, rate, sigma, settings):
     mu = {(i, j): 0 for i, row in enumerate(neighbours) for j in row}
     revised, reliability = list(s), list(gamma)
 
-    def posteriors():
+    history = [dict(mu)] * (unseen_steps + 1)
+
+    def posteriors(mu):
         return [prior + sum(v for (_, k), v in mu.items() if k == j) for j in range(matrix.shape[1])]
 
     for iteration in range(1, settings.max_iter + 1):
         for layer in layers:
-            posterior = posteriors()
+            seen = history[-1 - unseen_steps]
+            posterior = posteriors(seen)
             for i in layer:
-                nu = {j: posterior[j] - mu[i, j] for j in neighbours[i]}
+                nu = {j: posterior[j] - seen[i, j] for j in neighbours[i]}
                 size = {j: min(v if v >= 0 else -v - 1, limit) for j, v in nu.items()}
                 enters = rule == "virtual" or (rule != "hard" and gamma[i] <= cutoff)
                 for j in nu:
@@ -52,7 +57,8 @@ def by_the_manual(matrix, layers, readout, rate, sigma, settings):
                     if t == revised[i] and rule == "soft":
                         reliability[i] = max(reliability[i], min(a, limit // 2))
                     revised[i] = t
-        estimate = [int(value < 0) for value in posteriors()]
+            history.append(dict(mu))
+        estimate = [int(value < 0) for value in posteriors(mu)]
         converged = (matrix @ estimate % 2).tolist() == revised
         if converged:
             break
@@ -81,6 +87,28 @@ def test_the_manual_is_enough_to_rebuild_the_bits(seed, rule, schedule, beta, nu
         got = result.error[frame].tolist(), result.syndrome[frame].tolist()
         got += result.iterations[frame], result.converged[frame]
         assert got == by_the_manual(matrix, plan.layers, values, 0.06, 0.45, settings)
+
+
+@pytest.mark.parametrize(
+    ("lift", "rule"), [(5, "soft"), (8, "virtual"), (9, "sign-only"), (17, "hard"), (31, "virtual")]
+)
+def test_the_manual_is_enough_to_rebuild_the_rolling_schedule(lift, rule):
+    rng = np.random.default_rng(lift)
+    matrix = families.quasi_cyclic(lift, [[[0], [1, 3], [4]], [[2], [0], [0, 1]]])[0].expand()
+    settings = Settings(rule=rule, schedule="rolling", max_iter=6, arithmetic=FixedPoint())
+    plan, dense = Plan.separate(Graph(matrix), settings, 0.06, 0.45), matrix.toarray()
+    readout = measure(matrix, rng.random((8, 3 * lift)) < 0.08, 0.45, rng)
+    steps = [[i for i in range(2 * lift) if i % lift // math.ceil(lift / 8) == step] for step in range(8)]
+
+    result = reference.decode(plan, plan.quantize(readout))
+
+    assert result.iterations.max() > 2
+    for frame, values in enumerate(readout):
+        got = result.error[frame].tolist(), result.syndrome[frame].tolist()
+        got += result.iterations[frame], result.converged[frame]
+        assert got == by_the_manual(
+            dense, [*filter(None, steps)], values, 0.06, 0.45, settings, unseen_steps=4
+        )
 
 
 @pytest.mark.parametrize("name", ["lp118-544", "lp04-175", "bb-144"])

@@ -66,6 +66,7 @@ def test_keys_are_attributes_at_every_depth(design):
         (lambda design: cosimulate("bb-72"), "a Design is needed, not a str"),
         (lambda design: synthesize(design.code, "out"), "a Design is needed"),
         (lambda design: synthesize(design, "out", board="icebraker"), "did you mean 'icebreaker'"),
+        (lambda design: synthesize(design, "out", placer="statik"), "did you mean 'static'"),
         (lambda design: cosimulate(design, waveform="a.vcd"), "say which with replay"),
         (lambda design: cosimulate(design, seed=-1), "the seed must be"),
         (lambda design: compare("bb-72", shots=0), "shots must be"),

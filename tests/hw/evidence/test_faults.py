@@ -22,6 +22,7 @@ DESIGNS = {
     "flooding": (BICYCLE, {"parallel": 2, "memory": True}),
     "layered": (IRREGULAR, {"parallel": 2, "schedule": "layered"}),
     "joint": (PRODUCT, {"joint": True, "schedule": "layered"}),
+    "rolling": (BICYCLE, {"schedule": "rolling"}),
 }
 NOISE = {"p": (0.02, 0.03, 0.06), "sigma": 0.4}
 FRAMES = 50
@@ -106,9 +107,9 @@ FAULTS = {
     ),
     "a shift is off by one": (
         "flooding",
-        "circulant/check_unit.py",
-        "each[1] + lane",
-        "each[1] + lane + (slot == 1)",
+        "circulant/core.py",
+        "shift + lane",
+        "shift + lane + (slot == 1)",
     ),
     "a spare lane serves a check twice": (
         "flooding",
@@ -174,6 +175,36 @@ FAULTS = {
         "for sector in JOINT_SECTORS[::-1]]",
     ),
     "every layer renews the prior": ("joint", "circulant/priors.py", "self._sequencer.layer[0]", "Const(1)"),
+    "a message is read a step early": (
+        "rolling",
+        "circulant/gather.py",
+        "- ROLLING_LAG - 1)",
+        "- ROLLING_LAG)",
+    ),
+    "a gathered μ lacks its carry": (
+        "rolling",
+        "circulant/gather.py",
+        "Term(other, other[-1])",
+        "Term(other)",
+    ),
+    "the opening outlasts the lag": (
+        "rolling",
+        "circulant/sequencer.py",
+        "self.cycle[ROLLING_LAG - 1]",
+        "self.cycle[ROLLING_LAG]",
+    ),
+    "a pause does not start the opening again": (
+        "rolling",
+        "circulant/sequencer.py",
+        "m.If(gap):",
+        "m.If(0):",
+    ),
+    "s̃ rolls on under a result": (
+        "rolling",
+        "circulant/check_unit.py",
+        "enable=last_step",
+        "enable=Const(1)",
+    ),
 }
 QUICK_FAULTS = ["< for ≤ at Γ"]
 
@@ -188,7 +219,7 @@ def mismatches(kind, hw, folder):
 
 
 @pytest.mark.parametrize(
-    "kind", ["flooding", *(pytest.param(kind, marks=pytest.mark.long) for kind in ("layered", "joint"))]
+    "kind", ["flooding", *(pytest.param(kind, marks=pytest.mark.long) for kind in list(DESIGNS)[1:])]
 )
 def test_a_copy_without_a_fault_passes(mutate, kind, tmp_path):
     assert mismatches(kind, mutate("circulant/core.py", "The circulant core.", "A copy."), tmp_path) == 0

@@ -17,6 +17,7 @@ from softsyn.model import Code, FixedPoint
 from softsyn.model.codes import Protograph
 from softsyn.model.decoding.arithmetic import BETA_BITS
 from softsyn.model.decoding.rules import RULES
+from softsyn.model.decoding.schedules import ROLLING_LAG
 from softsyn.model.decoding.settings import Settings
 
 STATEMENTS = {path.name: path.read_text("utf-8") for path in (Path(__file__).parent / "proofs").iterdir()}
@@ -98,7 +99,7 @@ def ring(hw, lift=3, lanes=2, messages=(0, 1), priors=(1, 2), presum_stages=0):
 
 
 def handshakes(hw, schedule="flooding"):
-    code = Code(Protograph(3, 2, (((0, 0), (1, 1)), ((0, 1),))).expand())
+    code = Code(Protograph(5 if schedule == "rolling" else 3, 2, (((0, 0), (1, 1)), ((0, 1),))).expand())
     design = hw("design").Design(code, schedule=schedule, arithmetic=FixedPoint(3))
     schedule, formats = design.architecture.schedule, design.formats
     constants = {
@@ -110,7 +111,10 @@ def handshakes(hw, schedule="flooding"):
         "variables": design.graph.variables,
         "checks": design.graph.checks,
         "layers": len(schedule.layers),
-        "pass_cycles": schedule.pass_cycles,
+        "pass_period": schedule.pass_period,
+        "overlap": schedule.pass_cycles - schedule.pass_period,
+        "opening": ROLLING_LAG + 1 if schedule.rolling else schedule.pass_cycles,
+        "cycle_bits": len(hw("circulant.sequencer").Sequencer(schedule, formats).cycle),
         "iteration_cycles": design.latency_cycles(1) - design.latency_cycles(0),
         "fixed_cycles": design.latency_cycles(0),
     }
@@ -212,6 +216,7 @@ def case(build, *marks, **options):
         case(handshakes),
         case(stream, pytest.mark.long),
         case(handshakes, pytest.mark.long, schedule="layered"),
+        case(handshakes, pytest.mark.long, schedule="rolling"),
     ],
 )
 def test_the_proof_holds_and_its_cover_is_reached(verdicts, build, options):

@@ -8,13 +8,13 @@ from softsyn.hw.nodes.delay import suits_block_ram
 from softsyn.model import Code, FixedPoint
 from softsyn.model.codes import families
 from softsyn.model.decoding.rules import RULES
-from softsyn.model.decoding.schedules import SCHEDULES
 from softsyn.sim import generate
 from softsyn.sim.verify.cosim import cosimulate
 from softsyn.sim.verify.verilator import run_verilator
 
-SEEDS = range(60)
-QUICK_SEEDS = [1]
+SEEDS = range(80)
+ROLLING_SEEDS = SEEDS[60:]
+QUICK_SEEDS = [1, 60]
 MOST_EDGES_A_CYCLE = 40  # keeps each build to seconds
 
 
@@ -25,8 +25,8 @@ def random_base(rng, rows, columns, lift, most_shifts):
     return [[rng.choice(lift, count, replace=False).tolist() for count in row] for row in counts]
 
 
-def random_code(rng, joint):
-    lift = int(rng.choice([1, 2, 3, 4, 5, 6, 7, 13]))
+def random_code(rng, joint, lifts=(1, 2, 3, 4, 5, 6, 7, 13)):
+    lift = int(rng.choice(lifts))
     if joint:
         base = random_base(rng, 1, rng.choice([1, 2, 2, 2]), lift, most_shifts=2)
         return Code(*(half.expand() for half in families.lifted_product(lift, base)))
@@ -47,8 +47,28 @@ def random_format(rng):
     return FixedPoint(bits, step, str(rng.choice(["nearest", "truncate"])), saturation)
 
 
+def random_rolling_design(seed):
+    rng = np.random.default_rng(seed)
+    while True:
+        code = random_code(rng, False, lifts=(5, 8, 9, 13, 14, 19))
+        if code.hx.nnz <= 24 * code.lift and code.hx.getnnz(axis=1).max() <= 16:
+            break
+    design = Design(
+        code,
+        arithmetic=random_format(rng),
+        rule=list(RULES)[seed % len(RULES)],
+        schedule="rolling",
+        beta=rng.choice([0.75, 1, rng.uniform(0.05, 1)]),
+        cutoff=rng.uniform(0, 12),
+        max_iter=int(rng.integers(1, 40)),
+    )
+    return design, {"p": rng.uniform(0.02, 0.2), "sigma": rng.uniform(0.1, 0.7)}
+
+
 def random_design(seed):
     """Return a design, and the noise to run it at."""
+    if seed in ROLLING_SEEDS:
+        return random_rolling_design(seed)
     rng, joint = np.random.default_rng(seed), seed % 3 == 1
     while (code := random_code(rng, joint)).hx.nnz * (1 + joint) > MOST_EDGES_A_CYCLE * code.lift:
         pass
@@ -57,7 +77,7 @@ def random_design(seed):
         joint=joint,
         arithmetic=random_format(rng),
         rule=list(RULES)[seed // 2 % len(RULES)],
-        schedule=list(SCHEDULES)[seed % len(SCHEDULES)],
+        schedule=["flooding", "layered"][seed % 2],
         memory=bool(rng.integers(2)),
         beta=rng.choice([0.75, 1, rng.uniform(0.05, 1), rng.uniform(0.5, 1)]),
         cutoff=rng.uniform(0, 12),
@@ -118,7 +138,20 @@ def rare_traits(seeds):
 
 
 def test_the_seeds_reach_every_kind_of_design_twice():
-    assert rare_traits(SEEDS) == []
+    assert rare_traits(SEEDS[: ROLLING_SEEDS.start]) == []
+
+
+def test_the_rolling_seeds_reach_what_is_hard_for_that_core_twice():
+    hard = {"a check of weight 0", "a check of weight 1", "an empty column", "several shifts in a block"}
+    hard |= {
+        "one lane",
+        "lanes that divide the lift",
+        "lanes that do not",
+        "sums in stages",
+        "a ring with few inputs",
+    }
+    hard |= {f"{rule}, layered=False" for rule in RULES}
+    assert hard <= traits(*random_design(ROLLING_SEEDS[0])).keys() - rare_traits(ROLLING_SEEDS)
 
 
 def test_a_kind_of_design_that_never_occurs_is_missed():

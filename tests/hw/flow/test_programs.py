@@ -38,6 +38,18 @@ def test_the_variables_name_the_tools_and_the_report_says_which_ran(tmp_path, mo
     assert list(dict.fromkeys(stages)) == ["placing", "refining the placement", "routing"]
 
 
+@pytest.mark.long
+@pytest.mark.parametrize("board", ["ulx3s-25f", "icebreaker"])
+def test_the_static_placer_shows_its_progress_and_places_alike_at_every_clock(tmp_path, board):
+    steps = []
+    slow = synthesize(
+        TINY, tmp_path, board=board, clock=18, placer="static", progress=lambda *step: steps.append(step)
+    )
+    fast = synthesize(TINY, tmp_path, board=board, clock=30, placer="static")
+    assert any(remark.startswith("placing: wire length") for _, remark in steps)
+    assert (fast.placer, fast.fmax_mhz) == ("static", slow.fmax_mhz)
+
+
 def test_a_variable_that_names_nothing_fails_before_any_work(tmp_path, monkeypatch):
     monkeypatch.setenv("ECPPACK", "no-such-packer")
     with pytest.raises(HardwareError, match="ECPPACK names no-such-packer"):

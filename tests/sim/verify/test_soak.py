@@ -70,5 +70,6 @@ def test_a_million_frames_of_a_small_code():
 
 
 @pytest.mark.long
-def test_a_hundred_thousand_frames_of_tanner_fast():
-    assert unconverged_in_a_clean_soak(PRESETS["tanner-fast"].design(), 100_000, NOISES[:1]) > 0
+@pytest.mark.parametrize("preset", ["tanner-fast", "tanner-fastest"])
+def test_a_hundred_thousand_frames_of_the_tanner_code(preset):
+    assert unconverged_in_a_clean_soak(PRESETS[preset].design(), 100_000, NOISES[:1]) > 0

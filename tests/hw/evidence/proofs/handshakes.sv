@@ -16,11 +16,12 @@ module proof (input clk, output covered);
 
   // What an observer of the ports knows. Time counts from the first beat, or from the last after a pause.
   reg [7:0] beats = 0, phase = 0, layer = 0;
-  reg [ITERATION_BITS-1:0] limit = 0, rounds = 0;
+  reg [ITERATION_BITS-1:0] limit = 0;
+  reg [ITERATION_BITS:0] rounds = 0;
   reg paused = 0, stalled = 0;
   reg [VARIABLES+CHECKS+ITERATION_BITS:0] offered;
   wire running = beats != 0 && !(paused && beats < BEATS);
-  wire [31:0] elapsed = 1 + PASS_CYCLES * (LAYERS * rounds + layer) + phase;
+  wire [31:0] elapsed = 1 + PASS_PERIOD * (LAYERS * rounds + layer) + phase;
 
   always @(posedge clk) begin
     if (in_valid && in_ready) beats <= beats + 1;
@@ -28,9 +29,9 @@ module proof (input clk, output covered);
     if (beats != 0 && in_ready && !in_valid) paused <= 1;
     if (!running) {phase, layer, rounds} <= 0;
     else if (!out_valid) begin
-      phase <= phase == PASS_CYCLES - 1 ? 0 : phase + 1;
-      if (phase == PASS_CYCLES - 1) layer <= layer == LAYERS - 1 ? 0 : layer + 1;
-      if (phase == PASS_CYCLES - 1 && layer == LAYERS - 1) rounds <= rounds + 1;
+      phase <= phase == PASS_PERIOD - 1 ? 0 : phase + 1;
+      if (phase == PASS_PERIOD - 1) layer <= layer == LAYERS - 1 ? 0 : layer + 1;
+      if (phase == PASS_PERIOD - 1 && layer == LAYERS - 1) rounds <= rounds + 1;
     end
     if (rst || out_valid && out_ready) {beats, paused} <= 0;
     stalled <= out_valid && !out_ready && !rst;
@@ -52,22 +53,26 @@ module proof (input clk, output covered);
   assign covered = stalled && out_ready && paused && out_iterations == 2 && out_converged;
 
   // Lemmas, which tie the sequencer to the observer so that induction closes. The test connects the probes.
-  (* keep *) wire [PASS_CYCLES-1:0] probe_cycle;
+  (* keep *) wire [CYCLE_BITS-1:0] probe_cycle;
   (* keep *) wire [LAYERS-1:0] probe_layer;
   (* keep *) wire [$clog2(BEATS)-1:0] probe_beat;
   (* keep *) wire [ITERATION_BITS-1:0] probe_max_iter;
   (* keep *) wire probe_idle, probe_paused, probe_first_pass;
-  wire turning = running && !out_valid && phase == PASS_CYCLES - 1;
+  wire turning = running && !out_valid && phase == PASS_PERIOD - 1;
   wire [7:0] next_layer = running ? (layer + turning) % LAYERS : 0;
+  wire [31:0] finished = OVERLAP ? rounds - (rounds != 0 && phase + 1 < OVERLAP) : rounds + (turning && next_layer == 0);
+  wire [CYCLE_BITS-1:0] passes;
+  for (genvar age = 0; age < CYCLE_BITS; age = age + 1)
+    assign passes[age] = running && !stalled && phase == age % PASS_PERIOD && rounds >= age / PASS_PERIOD;
 
   always @* begin
-    assert (beats <= BEATS && phase < PASS_CYCLES && layer < LAYERS);
+    assert (beats <= BEATS && phase < PASS_PERIOD && layer < LAYERS);
     assert (probe_idle == (beats == 0) && probe_beat == beats % BEATS);
     assert (probe_paused == (paused && beats < BEATS) && !(paused && beats == 0));
-    assert (probe_cycle == (running && !stalled) << phase);
+    assert (probe_cycle == passes);
     assert (probe_layer == 1 << next_layer);
-    assert (out_iterations == (running ? rounds + (turning && next_layer == 0) : 0));
-    if (!out_valid) assert (probe_first_pass == (!running || elapsed < PASS_CYCLES));
+    assert (out_iterations == (running ? finished : 0));
+    if (!out_valid) assert (probe_first_pass == (!running || elapsed < OPENING));
     if (beats != 0) assert (probe_max_iter == limit);
     if (running && beats < BEATS) assert (elapsed == beats);
   end
