@@ -43,15 +43,14 @@ class Preset:
 
 # Chosen at p = 0.05, where the step makes λ 3.5 units: a coarse prior halts in fewer iterations.
 _QUICK_TO_HALT = Settings(rule="virtual", memory=True, arithmetic=FixedPoint(5, step=1))
-# The few frames that never halt weigh on the mean, so this one gives up sooner.
-_ROLLING = replace(_QUICK_TO_HALT, schedule="rolling", memory=False, max_iter=50)
+_ROLLING = replace(_QUICK_TO_HALT, schedule="rolling", memory=False)
 # With 5 bits the rings take 86% of a 25k part's flip-flops, and the placer stalls.
 _NARROW = Settings(rule="virtual", memory=True, arithmetic=FixedPoint(4))
 # One step for every p keeps the scale of the input fixed.
 _STREAMING = CircuitSettings(arithmetic=FixedPoint(step=0.75), window=(15, 12), max_iter=2000)
 
 PRESETS = {
-    "tanner-fastest": Preset("lp-tanner", 4, _ROLLING, "ecpix5-85f", 135, placer="static"),
+    "tanner-fastest": Preset("lp-tanner", 4, _ROLLING, "ecpix5-85f", 139.3, placer="static"),
     "tanner-fast": Preset("lp-tanner", 4, _QUICK_TO_HALT, "ecpix5-85f", 125),
     "tanner-small": Preset("lp-tanner", 1, _NARROW, "ulx3s-25f", 75),
     "gross-full": Preset("bb-144", "full", Settings(arithmetic=FixedPoint()), "ecpix5-85f", 120),
