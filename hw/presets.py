@@ -51,12 +51,12 @@ _STREAMING = CircuitSettings(arithmetic=FixedPoint(step=0.75), window=(15, 12), 
 
 PRESETS = {
     "tanner-fastest": Preset("lp-tanner", 4, _ROLLING, "ecpix5-85f", 139.3, placer="static"),
-    "tanner-fast": Preset("lp-tanner", 4, _QUICK_TO_HALT, "ecpix5-85f", 125),
-    "tanner-small": Preset("lp-tanner", 1, _NARROW, "ulx3s-25f", 75),
-    "gross-full": Preset("bb-144", "full", Settings(arithmetic=FixedPoint()), "ecpix5-85f", 120),
+    "tanner-fast": Preset("lp-tanner", 4, _QUICK_TO_HALT, "ecpix5-85f", 138.9, placer="static"),
+    "tanner-small": Preset("lp-tanner", 1, _NARROW, "ulx3s-25f", 125),
+    "gross-full": Preset("bb-144", "full", Settings(arithmetic=FixedPoint()), "ecpix5-85f", 145),
     "tiny": Preset("bb-72", 1, Settings(schedule="layered", arithmetic=FixedPoint()), "icebreaker", 39.75),
     "joint-544": Preset(
-        "lp118-544", 1, Settings.create(joint=True, arithmetic=FixedPoint()), "ecpix5-85f", 120
+        "lp118-544", 1, Settings.create(joint=True, arithmetic=FixedPoint()), "ecpix5-85f", 140.625
     ),
     "hgp-folded": Preset(
         "hgp-400", 12, Settings(arithmetic=FixedPoint()), "ulx3s-45f", 125, architecture="folded"

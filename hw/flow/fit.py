@@ -26,7 +26,7 @@ def estimate(design: Design, board: Board) -> Resources:
 def announce_estimate(design: Design, board: Board, progress: Progress) -> Resources:
     """Return the estimate, and tell it to whoever is about to wait for the tools."""
     cost, cycles = estimate(design, board), design.architecture.latency.cycles_per_iteration
-    if len(design.architecture.parallelisms) == 1:
+    if len(design.architecture.parallelisms) == 1 and design.beats in (1, None):
         subject, _ = design.architecture.name
         progress(None, f"{subject} has no circulant structure or symmetry, so its core is fully parallel.")
     if not fits(design, board) and (advice := folded_advice(design, board)):

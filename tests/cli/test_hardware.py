@@ -98,6 +98,19 @@ def test_a_preset_gives_the_model_its_code_and_its_decoder(softsyn):
     assert by_preset.status == 0 and by_preset == softsyn("decode", *spelled_out, "frame.txt")
 
 
+@pytest.mark.parametrize(
+    ("options", "clock", "placer"),
+    [((), 139.3, "static"), (("--placer", "heap"), 139.3, "heap"), (("--board", "ulx3s-85f"), None, "heap")],
+)
+def test_a_preset_brings_the_clock_and_the_placer_for_its_own_board(
+    softsyn, monkeypatch, options, clock, placer
+):
+    asked = {}
+    monkeypatch.setattr("softsyn.hw.synthesize", lambda design, folder, **keywords: asked.update(keywords))
+    succeed(softsyn, "synth", "--preset", "tanner-fastest", *options)
+    assert (asked["clock"], asked["placer"]) == (clock, placer)
+
+
 @pytest.mark.parametrize("board", ["ulx3s-12f", "icebreaker"])
 @pytest.mark.long
 def test_the_clock_changes_the_baud_divisor_and_no_route(softsyn, code_file, board):

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from softsyn.hw import Design
+from softsyn.hw.flow.boards import BOARDS
+from softsyn.hw.flow.fit import announce_estimate
 from softsyn.model import Code, Decoder, InputError, JointDecoder, load_code
 from softsyn.model.codes import families
 
@@ -55,3 +57,13 @@ def test_a_check_whose_minima_outlast_the_lag_is_refused():
     assert design(16).architecture.schedule.message_cycle == 4
     with pytest.raises(InputError, match="weight 16 at most, and this matrix has one of 17"):
         design(17)
+
+
+def test_only_a_core_without_structure_is_announced_as_fully_parallel():
+    def remarks(design):
+        said = []
+        announce_estimate(design, BOARDS["ecpix5-85f"], lambda _, remark: said.append(remark))
+        return " ".join(said)
+
+    assert "fully parallel" in remarks(Design(load_code(np.array([[1, 1, 0], [0, 1, 1]]))))
+    assert "fully parallel" not in remarks(Design(load_code("bb-72"), schedule="rolling"))

@@ -43,7 +43,7 @@ def test_the_variables_name_the_tools_and_the_report_says_which_ran(tmp_path, mo
 def test_the_static_placer_shows_its_progress_and_places_alike_at_every_clock(tmp_path, board):
     steps = []
     slow = synthesize(
-        TINY, tmp_path, board=board, clock=18, placer="static", progress=lambda *step: steps.append(step)
+        TINY, tmp_path, board=board, clock=21, placer="static", progress=lambda *step: steps.append(step)
     )
     fast = synthesize(TINY, tmp_path, board=board, clock=30, placer="static")
     assert any(remark.startswith("placing: wire length") for _, remark in steps)
