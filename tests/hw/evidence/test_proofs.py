@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """Proofs of the generated Verilog, with Yosys's SAT solver. proofs/ holds the statements.
 
 Each proof must reach its cover, and one of each kind must fail on a deliberately broken generator.
