@@ -59,6 +59,7 @@ class CirculantCore(Component):
             for column in range(len(rings) if schedule.rolling else 0)
         ]
         posteriors = self._posteriors(rings, gatherers)
+        subtrahends = {tap: each for gatherer in gatherers for tap, each in gatherer.negated.items()}
         first_sector_rows = self._setup.checks_by_sector[0] // schedule.lift
         priors = [sectors[0 if row < first_sector_rows else -1].prior for row in range(len(self.llr.payload))]
         units = [
@@ -68,7 +69,7 @@ class CirculantCore(Component):
                 rows,
                 sequencer=sequencer,
                 posteriors=posteriors,
-                subtrahends={tap: each for gatherer in gatherers for tap, each in gatherer.negated.items()},
+                subtrahends=subtrahends,
                 llrs=frame.replayed,
                 priors=priors,
                 cutoff=sampled.cutoff if formats.rule.uses_cutoff else Const(0),

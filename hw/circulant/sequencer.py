@@ -35,7 +35,7 @@ class Sequencer(Component):
     def __init__(self, schedule: Schedule, formats: Formats) -> None:
         self._schedule = schedule
         cycles = schedule.pass_cycles
-        if schedule.rolling:
+        if schedule.rolling:  # until its verdict, and until the last step's oldest μ is selected
             cycles = max(cycles + HALTING_CYCLES, 2 * schedule.steps + 1)
         super().__init__(
             {
