@@ -47,6 +47,7 @@ def decoders() -> dict[str, Job]:
     return {
         "6 bits": ours(arithmetic=FIXED),
         "6 bits, layered": ours(arithmetic=FIXED, schedule="layered"),
+        "6 bits, rolling": ours(arithmetic=FIXED, schedule="rolling"),
         "8 bits": ours(arithmetic=FixedPoint(8)),
         "float": ours(),
         "joint, 6 bits": (2 * FRAMES, partial(joint.decode_batch, shots.hx_readout, shots.hz_readout)),
