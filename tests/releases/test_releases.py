@@ -6,20 +6,28 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
-import record
 import sinter
+import surface
+from commands import RELEASES, SYNTH
 
+from softsyn.model import Calibration
 from softsyn.sim.board.packets import Unframer
 from softsyn.sim.verify.verilator import build_program
 
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/promises.json"))
+FOLDER = Path(__file__).parent
 
 
-@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
-def promises(request, softsyn):
+@pytest.fixture(params=RELEASES)
+def release(request):
+    return request.param
+
+
+@pytest.fixture
+def promises(release, softsyn):
     """What a release promised. Its stored files are in the current folder."""
-    shutil.copytree(request.param, ".", dirs_exist_ok=True)
+    shutil.copytree(FOLDER / release, ".", dirs_exist_ok=True)
     return stored("promises.json")
 
 
@@ -59,12 +67,12 @@ def assert_calls_work(old, new, name):
     assert all(default is not None or kind.startswith("VAR") for _, kind, default in added), name
 
 
-def test_there_is_a_release():
-    assert "1e72bf4" in [folder.name for folder in RELEASES]
+def test_every_recorded_release_is_tested():
+    assert {path.parent.name for path in FOLDER.glob("*/promises.json")} == RELEASES.keys()
 
 
 def test_python_names_and_their_arguments(promises):
-    names = record.python_names()
+    names = surface.python_names()
     for name, old in promises["python"].items():
         new = names[name]
         assert new.get("value") == old.get("value"), name
@@ -75,13 +83,13 @@ def test_python_names_and_their_arguments(promises):
 
 
 def test_attributes(promises):
-    attributes = record.attributes()
+    attributes = surface.attributes()
     for name, old in promises["attributes"].items():
         assert set(old) - set(attributes[name]) == set(), name
 
 
 def test_commands_and_flags(promises):
-    flags = record.flags()
+    flags = surface.flags()
     assert_kept(promises["flags"], flags)
     for command, old in promises["flags"].items():
         added = flags[command]["options"].keys() - old["options"].keys()
@@ -90,23 +98,25 @@ def test_commands_and_flags(promises):
 
 def test_json_keys(promises, run):
     for command, old in promises["keys"].items():
-        assert set(old) - set(record.keys(json.loads(run(f"{command} --json")))) == set(), command
+        assert set(old) - set(surface.keys(json.loads(run(f"{command} --json")))) == set(), command
 
 
 def test_fixed_point_bits(promises, run):
     for options, digest in promises["bits"].items():
-        assert record.digest_of_bits(run(f"decode bb-72 {options} --json")) == digest, options
+        assert surface.digest_of_bits(run(f"decode bb-72 {options} --json")) == digest, options
 
 
-def test_json_lines_results(promises, run):
-    for name, command in record.RESULTS.items():
+def test_json_lines_results(release, promises, run):
+    for name, command in RELEASES[release].results.items():
         for old, new in zip(Path(name).read_text().splitlines(), run(command).splitlines(), strict=True):
             assert_kept(json.loads(old), json.loads(new))
 
 
-@pytest.mark.parametrize("core", record.CORES)
-def test_a_stored_manifest_and_test_bench_fit_a_new_core(promises, run, core):
-    files = json.loads(run(f"{record.CORES[core]} -o new --json"))
+@pytest.mark.parametrize(
+    ("release", "core"), [(release, core) for release in RELEASES for core in RELEASES[release].cores]
+)
+def test_a_stored_manifest_and_test_bench_fit_a_new_core(release, promises, run, core):
+    files = json.loads(run(f"{RELEASES[release].cores[core]} --name {core} -o new --json"))
     old, new = stored(f"{core}.json"), stored(files["manifest"])
     del old["generator"]
     assert_kept(old, new)
@@ -118,10 +128,9 @@ def test_a_stored_manifest_and_test_bench_fit_a_new_core(promises, run, core):
     assert "PASS" in subprocess.run([program], capture_output=True, text=True, check=True).stdout
 
 
-def test_the_synthesis_report(promises, run):
-    old, new = stored("report.json"), json.loads(run(f"{record.SYNTH} --json"))
-    del old["cells"]  # its keys are Yosys's
-    assert set(record.keys(old)) <= set(record.keys(new))
+def test_the_synthesis_report(run):
+    shutil.copy(FOLDER / "1e72bf4" / "code.toml", ".")
+    new = json.loads(run(f"{SYNTH} --json"))
     same = (
         "format",
         "version",
@@ -134,33 +143,71 @@ def test_the_synthesis_report(promises, run):
         "decoder",
         "timing",
     )
-    assert_kept({key: old[key] for key in same}, new)
-    assert [Path(new[key]).name for key in ("bitstream", "report")] == [old["bitstream"], old["report"]]
+    for release in RELEASES:
+        old = stored(FOLDER / release / "report.json")
+        del old["cells"]  # its keys are Yosys's
+        assert set(surface.keys(old)) <= set(surface.keys(new))
+        assert_kept({key: old[key] for key in same}, new)
+        assert [Path(new[key]).name for key in ("bitstream", "report")] == [old["bitstream"], old["report"]]
 
 
-def test_the_uart_protocol(promises):
+def test_the_uart_protocol(release, promises):
+    answered = surface.uart_replies(RELEASES[release].on_the_board(), promises["uart"])
     (old_identity, old_result), (identity, result) = (
         [Unframer().feed(bytes.fromhex(reply))[0] for reply in replies]
-        for replies in (promises["uart"].values(), record.uart_replies(promises["uart"]))
+        for replies in (promises["uart"].values(), answered)
     )
     assert (old_identity[0], old_result[0]) == (0x81, 0x82)
     assert (identity[:10], result) == (old_identity[:10], old_result)
     assert_kept(json.loads(old_identity[10:]), json.loads(identity[10:]))
 
 
-def test_a_stored_sweep_is_drawn_and_resumed(promises, run):
-    def counts(name):
-        return {
-            row.strong_id: (row.decoder, row.shots, row.errors, row.custom_counts["frames"])
-            for row in sinter.read_stats_from_csv_files(name)
-        }
+@pytest.mark.parametrize("release", ["12e098b"])
+def test_a_board_that_holds_a_preset_is_still_known(promises):
+    assert_kept(promises["fingerprints"], surface.fingerprints())
 
-    run("plot sweep.csv -o curves.svg --where rule=hard")
-    assert "5 bits" in Path("curves.svg").read_text()
 
-    old = counts("sweep.csv")
-    run(f"{record.SWEEP} 300 -o again.csv")
+@pytest.mark.parametrize("release", ["12e098b"])
+def test_a_stored_calibration_gives_the_same_llrs(promises):
+    calibration = Calibration.load("device.json")
+    assert calibration.digest == promises["calibration"]["digest"]
+    assert calibration.llr(np.load("iq.npy")[0]) == pytest.approx(promises["calibration"]["llrs"])
+
+
+def counts(name):
+    return {
+        row.strong_id: (row.decoder, row.shots, row.errors, row.custom_counts["frames"])
+        for row in sinter.read_stats_from_csv_files(name)
+    }
+
+
+@pytest.mark.parametrize(
+    ("release", "name", "where", "label"),
+    [("1e72bf4", "sweep.csv", "rule=hard", "5 bits"), ("12e098b", "device.csv", "rule=soft", "calibration")],
+)
+def test_a_stored_sweep_is_drawn_and_resumed(release, promises, run, name, where, label):
+    run(f"plot {name} -o curves.svg --where {where}")
+    assert label in Path("curves.svg").read_text()
+
+    old, sweep = counts(name), RELEASES[release].sweeps[name]
+    run(f"{sweep} --max-shots 300 -o again.csv")
     assert counts("again.csv") == old
-    run(f"{record.SWEEP} 600 -o sweep.csv")
-    run(f"{record.SWEEP} 600 -o whole.csv")
-    assert counts("sweep.csv") == counts("whole.csv") and counts("sweep.csv").keys() == old.keys()
+    run(f"{sweep} --max-shots 600 -o {name}")
+    run(f"{sweep} --max-shots 600 -o whole.csv")
+    assert counts(name) == counts("whole.csv") and counts(name).keys() == old.keys()
+
+
+@pytest.mark.parametrize("release", ["12e098b"])
+def test_a_stored_sweep_of_circuits_is_drawn_and_resumed(release, promises, run):
+    """stim's shots differ between processors, so the new failures are counted here."""
+    run("plot circuits.csv -o curves.svg")
+    assert "failures per round" in Path("curves.svg").read_text()
+
+    old, sweep = counts("circuits.csv"), RELEASES[release].sweeps["circuits.csv"]
+    run(f"{sweep} --max-shots 600 -o circuits.csv")
+    run(f"{sweep} --max-shots 300 -o half.csv")
+    run(f"{sweep} --max-shots 600 -o whole.csv")
+    resumed, half, whole = map(counts, ("circuits.csv", "half.csv", "whole.csv"))
+    assert resumed.keys() == old.keys()
+    for point, (decoder, _, errors, _) in old.items():
+        assert resumed[point] == (decoder, 600, errors + whole[point][2] - half[point][2], 600)
