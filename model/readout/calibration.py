@@ -64,7 +64,7 @@ class Calibration:
             InputError: if there are too few shots, or two states cannot be told apart.
 
         Warns:
-            ReadoutWarning: if the two states look swapped.
+            ReadoutWarning: if the two states look swapped, or the leaked state erases many of their shots.
         """
         from .fit import fit_responses  # SciPy's filters take a while to import
 

@@ -15,6 +15,8 @@ __all__ = ["FEWEST_SHOTS", "fit_responses"]
 FEWEST_SHOTS = 50
 # Decay misreads more ones than zeros. The reverse, by this factor and so many standard errors, is a sign.
 _SWAPPED_FACTOR, _SWAPPED_ERRORS = 1.5, 4.0
+# Real leakage during a measurement stays well below this share of a prepared state.
+_MOST_ERASED = 0.1
 _QUBITS_NAMED = 8
 
 
@@ -44,15 +46,33 @@ def fit_responses(states: Sequence[np.ndarray]) -> list[Response]:
         except InputError as error:
             raise InputError(f"qubit {qubit}: {error}" if qubits > 1 else str(error)) from None
         if _looks_swapped(responses[-1], own[0], own[1]):
-            swapped.append(str(qubit))
+            swapped.append(qubit)
     if swapped:
-        which = ", ".join(swapped[:_QUBITS_NAMED]) + " and more" * (len(swapped) > _QUBITS_NAMED)
         warn(
-            f"the shots{f' of qubit {which}' * (qubits > 1)} look swapped: prepared 0 strays to the other "
+            f"the shots{_of_qubits(swapped, qubits)} look swapped: prepared 0 strays to the other "
             "peak far more often than prepared 1, and decay does the opposite; give those of 0 first",
             ReadoutWarning,
         )
+    _warn_if_many_are_erased(responses)
     return responses
+
+
+def _warn_if_many_are_erased(responses: Sequence[Response]) -> None:
+    erased = np.array([response.erased[:2] for response in responses])
+    if affected := np.flatnonzero(erased.max(axis=1) > _MOST_ERASED).tolist():
+        state = STATE_NAMES[erased.max(axis=0).argmax()]
+        warn(
+            f"the leaked state{_of_qubits(affected, len(responses))} overlaps {state}, and erases as much as "
+            f"{erased.max():.0%} of its shots; check how it was prepared, or fit without it",
+            ReadoutWarning,
+        )
+
+
+def _of_qubits(some: Sequence[int], qubits: int) -> str:
+    if qubits == 1:
+        return ""
+    more = " and more" if len(some) > _QUBITS_NAMED else ""
+    return f" of qubit {', '.join(map(str, some[:_QUBITS_NAMED]))}{more}"
 
 
 def _by_qubit(name: str, shots: np.ndarray) -> np.ndarray:

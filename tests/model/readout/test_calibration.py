@@ -126,6 +126,15 @@ def test_a_leaked_state_on_the_same_line_is_erased(leak):
     assert np.sign(calibration.llr([1, -1, leak])).tolist() == [1, -1, 0]
 
 
+def test_a_leaked_state_that_overlaps_another_gets_a_warning():
+    rng = np.random.default_rng(0)
+    zeros, ones, near, far = (rng.normal(mean, 0.35, 2000) for mean in (1, -1, -1.2, -3))
+    with pytest.warns(ReadoutWarning, match=r"leaked state overlaps prepared 1, .* [34]\d% of its shots"):
+        Calibration.fit(zeros, ones, near)
+    with pytest.warns(ReadoutWarning, match="leaked state of qubit 1 overlaps prepared 0"):
+        Calibration.fit(*map(np.column_stack, ([zeros, ones], [ones, zeros], [far, near])), real=True)
+
+
 def test_a_measurement_takes_the_calibration_of_its_qubit(chip):
     circuit = stim.Circuit("M 3 1\nMR !1 4")
     for qubits, order in (5, [3, 1, 1, 4]), (3, [1, 0, 0, 2]), (1, [0, 0, 0, 0]):
