@@ -39,7 +39,7 @@ def calibrate(
     inputs = {Path(split_location(name)[0]).resolve() for name in files}
     if plot.resolve() == output.resolve() or inputs & {output.resolve(), plot.resolve()}:
         raise InputError("the shots, the calibration and its plot each need a file of their own")
-    states = read_states(shots, leaked)
+    states = read_states(shots, leaked, real=real)
     with errors_in(*files):
         calibration = Calibration.fit(*states, real=real)
     save_figure(plot_calibration(calibration, states), plot)

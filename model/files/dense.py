@@ -25,7 +25,7 @@ def read_stored_matrix(array: StoredArray) -> sparse.csr_matrix:
 
 
 def read_dense_text(stream: io.BufferedReader, note: Callable[[str], None]) -> list[sparse.csr_matrix]:
-    table = Table(stream)
+    table = Table(stream, bits=True)
     matrix = _stack(_binary_blocks(table))
     if table.open_ended:
         note(

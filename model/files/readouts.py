@@ -13,6 +13,7 @@ from ..errors import InputError, unknown_name
 from ..readout_kinds import PROJECT_IQ, is_bit, out_of_range
 from .arrays import ARRAY_FORMATS, open_arrays, pick_array, refuse_array_name
 from .formats import FORMATS, identify, is_table
+from .iq_columns import iq_frames, real_frames
 from .shots import SHOT_READERS, Shape, unpack_bits
 from .source import Location, display_name, open_input, plain_name, split_location
 from .stored import StoredArray
@@ -116,8 +117,9 @@ class ReadoutFile:
             raise InputError("--bit-order is for arrays of packed bits, and this is none; leave it out")
         if file_format not in SHOT_READERS:
             noun = f"I and Q of a {self.noun}" if self.iq else self.noun
-            for frames, lines in Table(stream, self.width << self.iq, noun):
-                yield frames.view(np.complex128) if self.iq else frames, "line", lines
+            table = Table(stream, self.width << self.iq, noun)
+            for values, lines in table:
+                yield (iq_frames if self.iq else real_frames)(values, table.names), "line", lines
         elif not stream.peek():
             raise InputError("there are no shots; check that this is the right file, and that it is whole")
         elif self.kind == "bits":

@@ -20,6 +20,7 @@ __all__ = [
 
 CHUNK_BYTES = 1 << 20
 
+_ENCODING_BYTES = 4
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _MARKED_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _INTEGER = re.compile(r"-?\d{1,30}")
@@ -28,7 +29,9 @@ _TYPOGRAPHY = {"\ufeff": "", "\u200b": "", "\x1a": "", "\u00a0": " ", "\u2212": 
 
 def read_line_chunks(stream: io.BufferedReader) -> Iterator[list[tuple[int, str]]]:
     """Yield (line number, line) pairs, in lists of as many as have arrived, so a pipe is never waited on."""
-    data = stream.read(4)
+    data = stream.read1(CHUNK_BYTES)
+    if len(data) < _ENCODING_BYTES:
+        data += stream.read(_ENCODING_BYTES - len(data))
     decoder = _decoder_for(data)
     number, partial = 1, ""
     while True:
@@ -96,7 +99,7 @@ def _encoding(head: bytes) -> str:
         if head.startswith("\ufeff".encode(encoding)):
             return encoding
     # Without a mark, UTF-16 shows in the zero that goes with each ASCII character.
-    zeros = [byte == 0 for byte in head[:4]]
+    zeros = [byte == 0 for byte in head[:_ENCODING_BYTES]]
     if zeros == [False, True, False, True]:
         return "utf-16-le"
     return "utf-16-be" if zeros == [True, False, True, False] else "utf-8"

@@ -1,6 +1,7 @@
 """Files of numbers that are read whole, such as priors and the shots of a calibration."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,13 @@ from .formats import FORMATS, identify, is_table
 from .source import Location, open_input
 from .table import Table
 
-__all__ = ["read_array", "read_vector"]
+__all__ = ["Numbers", "read_array", "read_vector"]
+
+
+class Numbers(NamedTuple):
+    values: np.ndarray
+    names: tuple[str, ...] = ()
+    """Of the columns, if they are those of a table with a header."""
 
 
 def read_vector(location: Location, size: int) -> np.ndarray:
@@ -20,7 +27,7 @@ def read_vector(location: Location, size: int) -> np.ndarray:
         if shape not in ((size,), (size, 1), (1, size)):
             raise InputError(f"the values have shape {shape}; give {size} of them, in one row or one column")
 
-    return read_array(location, check_shape, noun="vector").ravel().astype(np.float64)
+    return read_array(location, check_shape, noun="vector", length=size).values.ravel().astype(np.float64)
 
 
 def read_array(
@@ -29,8 +36,9 @@ def read_array(
     *,
     noun: str,
     complex_too: bool = False,
-) -> np.ndarray:
-    """Return an array or a table. `check_shape` may refuse it before it is loaded."""
+    length: int | None = None,
+) -> Numbers:
+    """Return an array or a table. `check_shape` may refuse it before it is loaded. `length` is a vector's."""
     with open_input(location) as stream:
         file_format = identify(stream, location)
         if file_format in ARRAY_FORMATS:
@@ -38,10 +46,11 @@ def read_array(
                 array = pick_array(arrays, location)
                 check_shape(array.shape)
                 blocks = array.blocks() if complex_too and array.dtype.kind == "c" else array.real_rows()
-                return np.concatenate(list(blocks), axis=None).reshape(array.shape)
+                return Numbers(np.concatenate(list(blocks), axis=None).reshape(array.shape))
         if not is_table(file_format, stream):
             raise FORMATS[file_format].refusal(noun, "save it as .npy or as text")
         refuse_array_name(location)
-        table = np.concatenate([values for values, _ in Table(stream)])
-        check_shape(table.shape)
-        return table
+        table = Table(stream, length=length)
+        values = np.concatenate([block for block, _ in table])
+        check_shape(values.shape)
+        return Numbers(values, table.names)

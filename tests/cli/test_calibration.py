@@ -59,6 +59,16 @@ def test_calibrate_reads_what_labs_store(softsyn, states):
         assert Calibration.load("calibration.json") == Calibration.fit(*states) and qubit["erased"][2] > 0.99
 
 
+def test_calibrate_takes_the_qubits_that_a_header_names(softsyn, chip):
+    _, read = chip(3)
+    states = [read(np.full((300, 3), bit)) for bit in (0, 1)]
+    for name, shots in zip("ab", states, strict=True):
+        np.savetxt(f"{name}.csv", np.hstack([shots.real, shots.imag]), header="I0 I1 I2 Q0 Q1 Q2")
+    assert len(report(softsyn("calibrate", "a.csv", "b.csv", "--json"))["qubits"]) == 3
+    assert Calibration.load("calibration.json") == Calibration.fit(*states)
+    assert "a.csv: the header names I and Q" in refusal(softsyn("calibrate", "a.csv", "b.csv", "--real"))
+
+
 def test_calibrate_names_its_trouble_and_writes_nothing(softsyn, states):
     np.save("few", states[1][:9])
     assert "zeros.npy and zeros.npy: the shots" in refusal(softsyn("calibrate", "zeros.npy", "zeros.npy"))
