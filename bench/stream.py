@@ -17,6 +17,7 @@ from softsyn.hw.export.verilog import module_name, to_verilog
 from softsyn.hw.presets import PRESETS, Preset
 from softsyn.hw.tools import run_tool
 from softsyn.model.circuits.decoder import decode_shots
+from softsyn.model.circuits.inputs import Shots
 from softsyn.model.circuits.sampling import CircuitSampler
 from softsyn.sim.rates.statistics import rate
 from softsyn.sim.verify.driver import Verdict, hold_to_model
@@ -72,7 +73,7 @@ def failures(preset: Preset, verilog: str, arguments: argparse.Namespace) -> Non
         sampler, failed, shots = CircuitSampler(plan.circuit), 0, 0
         while failed < arguments.failures and shots * preset.rounds < arguments.most_rounds:
             drawn = sampler.sample(SHOTS_A_BATCH, [SEED, shots])
-            predicted = decode_shots(plan, drawn.values, "analog").observables
+            predicted = decode_shots(plan, Shots(drawn.values, "analog")).observables
             failed += int((predicted != drawn.observables).any(axis=1).sum())
             shots += SHOTS_A_BATCH
         rounds = shots * preset.rounds

@@ -9,6 +9,7 @@ __all__ = [
     "MAX_LINE_LENGTH",
     "MAX_MATLAB_BYTES",
     "check_matrix_size",
+    "check_nesting",
 ]
 
 MAX_DIMENSION = 2_000_000
@@ -17,6 +18,13 @@ MAX_DENSE_ENTRIES = 500_000_000
 MAX_LINE_LENGTH = 64_000_000
 # SciPy reads a variable whole.
 MAX_MATLAB_BYTES = 1_000_000_000
+# stim's parser recurses without a limit.
+_MAX_NESTING = 100
+
+
+def check_nesting(depth: int) -> None:
+    if depth > _MAX_NESTING:
+        raise InputError(f"loops are nested more than {_MAX_NESTING} deep; flatten some of them")
 
 
 def check_matrix_size(rows: int, columns: int, edges: int = 0, *, dense: bool = False) -> None:

@@ -2,9 +2,21 @@
 
 import numpy as np
 
-__all__ = ["PROJECT_IQ", "READOUT_KINDS", "inverted", "is_bit", "out_of_range", "rescaled"]
+__all__ = [
+    "BIT_KINDS",
+    "CIRCUIT_KINDS",
+    "PROJECT_IQ",
+    "READOUT_KINDS",
+    "inverted",
+    "is_bit",
+    "out_of_range",
+    "rescaled",
+]
 
 READOUT_KINDS = ("analog", "llr", "bits", "probability")
+# For a circuit, "bits" are those of its detectors, and "measurements" the raw bits of its record.
+CIRCUIT_KINDS = (*READOUT_KINDS, "measurements")
+BIT_KINDS = ("bits", "measurements")
 
 PROJECT_IQ = (
     "fit a calibration with `softsyn calibrate` on shots of prepared 0 and prepared 1, and give it with "
@@ -19,7 +31,7 @@ def rescaled(values: np.ndarray, satisfied: float, unsatisfied: float) -> np.nda
 
 def inverted(values: np.ndarray, kind: str) -> np.ndarray:
     """Return the values with satisfied and unsatisfied swapped."""
-    return 1 - values if kind in ("bits", "probability") else -values
+    return -values if kind in ("analog", "llr") else 1 - values
 
 
 def is_bit(values: np.ndarray) -> np.ndarray:
@@ -28,6 +40,6 @@ def is_bit(values: np.ndarray) -> np.ndarray:
 
 def out_of_range(values: np.ndarray, kind: str) -> np.ndarray:
     """Return which values cannot be of this kind."""
-    if kind == "bits":
+    if kind in BIT_KINDS:
         return ~is_bit(values)
     return ~((values >= 0) & (values <= 1)) if kind == "probability" else np.isnan(values)

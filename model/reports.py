@@ -3,10 +3,13 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-__all__ = ["Progress", "Report", "silent"]
+__all__ = ["Advance", "Progress", "Report", "silent"]
 
 Progress = Callable[[float | None, str], None]
 """Takes the share of the work that is done, or None where a new step starts, and a remark."""
+
+Advance = Callable[[float], None]
+"""Takes how much more of the work is done."""
 
 
 def silent(share: float | None, remark: str) -> None:

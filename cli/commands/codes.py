@@ -85,8 +85,9 @@ def _describe(code: "Code") -> dict[str, Any]:
 
 def _describe_circuit(path: str) -> dict[str, Any]:
     from ...model import CircuitDecoder
+    from ...model.circuits.analysis import error_model
     from ...model.circuits.load import load_circuit
-    from ...model.circuits.source import error_model, noun
+    from ...model.circuits.source import noun
 
     source = load_circuit(path).source
     with errors_in(path):

@@ -101,7 +101,7 @@ def _decode_circuit(
     plan: "CircuitPlan", paths: list[str], inputs: ReadoutOptions, results: ResultOptions, appended: bool
 ) -> None:
     from ...model.circuits.decoder import decode_shots, describe
-    from ...model.circuits.inputs import shot_width
+    from ...model.circuits.inputs import check_shots, shot_width
 
     inputs = inputs.for_circuit()
     kind, observables = "llr" if inputs.calibration else inputs.kind or "analog", plan.source.num_observables
@@ -115,7 +115,7 @@ def _decode_circuit(
     with results.writing(paths, observables, means=["iterations"]) as write:
         # Whoever feeds a pipe may be waiting for each answer.
         for shots in _gathered(batches) if Path(split_location(paths[0])[0]).is_file() else batches:
-            outcome = decode_shots(plan, shots[:, :width], kind)
+            outcome = decode_shots(plan, check_shots(plan, shots[:, :width], kind))
             write(CircuitResult(outcome.observables.view(np.uint8), outcome.iterations, outcome.converged))
         tell(describe(plan))
 

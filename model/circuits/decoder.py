@@ -1,14 +1,17 @@
 """The circuit decoder that users call."""
 
+from functools import partial
+
 import numpy as np
 import stim
 from numpy.typing import ArrayLike
 
 from ..decoder import as_batch
 from ..decoding.fixed_point import FixedPoint
+from ..reports import Advance
 from ..result import CircuitResult
 from . import sliding
-from .inputs import check_shots
+from .inputs import Shots, check_shots, in_detectors
 from .plan import CircuitPlan
 from .settings import CircuitSettings
 
@@ -76,26 +79,42 @@ class CircuitDecoder:
         """What the decoder found and chose, in one line."""
         return describe(self._plan)
 
-    def decode_batch(self, shots: ArrayLike, *, kind: str = "bits") -> CircuitResult:
-        """Decode an array with a shot in each row.
+    def decode_batch(
+        self, shots: ArrayLike, *, kind: str = "bits", sweep_bits: ArrayLike | None = None
+    ) -> CircuitResult:
+        """Decode a batch. The result's `observables` are (shots, observables).
 
-        `kind` says what a row holds: the "bits" of all detectors, as stim samples them, or for each
-        measurement an "llr" or an "analog" value near ±1. A positive value means 0; or give the
-        "probability" of a 1. The result then says which observables are flipped in the record of signs.
+        From measurements, they say which observables are flipped in the record of signs.
+
+        Args:
+            shots: (shots, detectors) of the kind "bits", and (shots, measurements) of every other.
+            kind: the "bits" of all detectors, as stim samples them, or the raw bits of the "measurements".
+                Or for each measurement an "llr", or an "analog" value near ±1, where a positive one means 0;
+                or the "probability" of a 1.
+            sweep_bits: (shots, sweep bits), or one row for all shots. They go with every kind but "bits".
+
+        Raises:
+            InputError: if the shots do not fit their kind, or the detectors depend on sweep bits that are
+                not given.
         """
-        outcome = decode_shots(self._plan, shots, kind)
+        outcome = decode_shots(self._plan, check_shots(self._plan, shots, kind, sweep_bits))
         return CircuitResult(outcome.observables, outcome.iterations, outcome.converged)
 
-    def decode(self, shot: ArrayLike, *, kind: str = "bits") -> CircuitResult:
+    def decode(
+        self, shot: ArrayLike, *, kind: str = "bits", sweep_bits: ArrayLike | None = None
+    ) -> CircuitResult:
         """Decode one shot. A batch is many times faster for each."""
-        return self.decode_batch(as_batch("the shot", shot), kind=kind)._only_frame()
+        return self.decode_batch(as_batch("the shot", shot), kind=kind, sweep_bits=sweep_bits)._only_frame()
 
 
-def decode_shots(plan: CircuitPlan, shots: ArrayLike, kind: str = "bits") -> sliding.Outcome:
-    """Check a batch, and decode it with the kernel."""
+def decode_shots(plan: CircuitPlan, shots: Shots, advance: Advance | None = None) -> sliding.Outcome:
+    """Decode a batch with the kernel. `advance` hears of each part of the work, counted in shots."""
     from ..kernels.relay import decode_window  # Numba takes a while to import
 
-    return sliding.decode(plan, check_shots(plan, shots, kind), kind, decode_window)
+    values, kind, swept = in_detectors(plan, shots)
+    searches = len(sliding.positions(plan, kind)) * plan.settings.solutions
+    finished = None if advance is None else lambda count: advance(count / searches)
+    return sliding.decode(plan, values, kind, partial(decode_window, finished=finished), swept)
 
 
 def describe(plan: CircuitPlan) -> str:

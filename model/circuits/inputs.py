@@ -1,35 +1,48 @@
-"""Checks on the shots that a circuit decoder is given."""
+"""The shots that a circuit decoder is given: checking them, and bringing them into the form it takes."""
+
+from typing import NamedTuple
 
 import numpy as np
 import stim
 from numpy.typing import ArrayLike
 
+from ..channel import syndrome_of
 from ..decoding.plan import Llrs
 from ..errors import InputError, unknown_name
 from ..plausibility import warn_if_implausible
-from ..readout_kinds import READOUT_KINDS, is_bit, out_of_range
+from ..readout_kinds import BIT_KINDS, CIRCUIT_KINDS, is_bit, out_of_range
 from ..validation import real_array
 from .plan import CircuitPlan
 from .readout import llr_sizes, read_as_one
 
-__all__ = ["check_shots", "quantize_shots", "shot_width"]
+__all__ = ["Shots", "check_shots", "in_detectors", "quantize_shots", "shot_width"]
 
 _RANGES = {
     "bits": 'detector bits must be 0 or 1, and the values of measurements need the kind "analog" or "llr"',
+    "measurements": 'raw bits must be 0 or 1, and soft values need the kind "analog" or "llr"',
     "probability": "the probability that a measurement is 1 must be from 0 to 1",
 }
 _UNKNOWN = "give 0 for a value that is not known"
 
 
+class Shots(NamedTuple):
+    """A batch that has been checked, with a shot in each row."""
+
+    values: np.ndarray
+    kind: str
+    swept: np.ndarray | None = None
+    """Which measurements the sweep bits have flipped, if that matters."""
+
+
 def shot_width(plan: CircuitPlan, kind: str) -> int:
     """Return how many values a shot of this kind has."""
-    if kind not in READOUT_KINDS:
-        raise unknown_name("kind of readout", kind, READOUT_KINDS)
+    if kind not in CIRCUIT_KINDS:
+        raise unknown_name("kind of readout", kind, CIRCUIT_KINDS)
     return plan.source.num_detectors if kind == "bits" else plan.circuit.num_measurements
 
 
-def check_shots(plan: CircuitPlan, shots: ArrayLike, kind: str) -> np.ndarray:
-    """Return a batch as an array, without a copy, if it can be what `kind` says."""
+def check_shots(plan: CircuitPlan, shots: ArrayLike, kind: str, sweep_bits: ArrayLike | None = None) -> Shots:
+    """Return a batch, without a copy, if it can be what `kind` says."""
     width, values = shot_width(plan, kind), real_array("the shots", shots)
     if values.shape == (0,):
         values = values.reshape(0, width)
@@ -44,39 +57,68 @@ def check_shots(plan: CircuitPlan, shots: ArrayLike, kind: str) -> np.ndarray:
             "no measurement has a flip probability, as in M(0.01), so the noise on analog values is not "
             "known; give sigma, or decode LLRs"
         )
-    # Detectors are mostly quiet, as checks are, but a raw measurement may be 1 every time.
-    sigma = np.array([plan.largest_sigma if kind == "analog" else 0])
-    warn_if_implausible(values, kind, sigma, mostly_zeros=kind == "bits")
-    return values
+    if kind == "bits" and sweep_bits is not None:
+        raise InputError(
+            'detector bits already allow for the sweep bits; leave those out, or use the kind "measurements"'
+        )
+    swept = None if kind == "bits" else plan.sweep_bits.flipped_measurements(sweep_bits, len(values))
+    if kind != "measurements":
+        # Detectors are mostly quiet, as checks are, but a measurement may be 1 every time.
+        sigma = np.array([plan.largest_sigma if kind == "analog" else 0])
+        warn_if_implausible(values, kind, sigma, mostly_zeros=kind == "bits")
+    return Shots(values, kind, swept)
 
 
-def quantize_shots(plan: CircuitPlan, shots: ArrayLike, kind: str) -> Llrs:
-    """Return the sign and the magnitude that a streaming core takes for each measurement."""
+def in_detectors(plan: CircuitPlan, shots: Shots) -> Shots:
+    """Return the detector bits of raw measurements, and shots of any other kind as they are."""
+    if shots.kind != "measurements":
+        return shots
+    return Shots(syndrome_of(plan.measurements.detectors, _ones(shots)) ^ plan.noiseless_parities, "bits")
+
+
+def quantize_shots(
+    plan: CircuitPlan, values: ArrayLike, kind: str, sweep_bits: ArrayLike | None = None
+) -> Llrs:
+    """Return the sign and the magnitude that a streaming core takes for each measurement.
+
+    The signs are those that the shot would have had with every sweep bit 0.
+    """
     if kind == "bits":
         raise InputError(
-            "the streaming core forms the detectors itself; give it measurements, with --kind analog or llr"
+            "the streaming core forms the detectors itself; give it measurements, of the kind "
+            '"measurements", "analog" or "llr"'
         )
-    values = check_shots(plan, shots, kind)
-    return Llrs(read_as_one(values, kind), plan.arithmetic.quantize(llr_sizes(values, kind, plan.sigma)))
+    shots = check_shots(plan, values, kind, sweep_bits)
+    if kind in ("measurements", "analog") and (plan.measurements.flip_probabilities > 0.5).any():
+        raise InputError(
+            "a measurement is wrong more often than not, and the streaming core trusts every sign; "
+            "give it LLRs, or write M(0.98) 0 as M(0.02) !0"
+        )
+    sizes = plan.misread_llrs if kind == "measurements" else llr_sizes(shots.values, kind, plan.sigma)
+    return Llrs(_ones(shots), np.broadcast_to(plan.arithmetic.quantize(sizes), shots.values.shape))
+
+
+def _ones(shots: Shots) -> np.ndarray:
+    ones = read_as_one(shots.values, shots.kind)
+    return ones if shots.swept is None else ones ^ shots.swept
 
 
 def _hint(plan: CircuitPlan, values: np.ndarray, kind: str) -> str:
     source, width = plan.source, values.shape[1] if values.ndim == 2 else None
-    if kind != "bits":
-        return '; for detectors, use the kind "bits"' if width == source.num_detectors else ""
-    if width == source.num_detectors + source.num_observables:
+    if kind != "bits" and width == source.num_detectors:
+        return '; for detectors, use the kind "bits"'
+    if kind == "bits" and isinstance(source, stim.Circuit) and width == source.num_measurements:
+        return '; for measurements, use the kind "measurements" if they are bits, or else "analog" or "llr"'
+    if kind == "bits" and width == source.num_detectors + source.num_observables:
         return "; leave out the observables at the end"
-    if isinstance(source, stim.Circuit) and width == source.num_measurements:
-        return (
-            '; for measurements, use the kind "analog" or "llr", or turn bits into detectors with stim\'s m2d'
-        )
-    return "; unpack them if they are bit-packed" if width == -(-source.num_detectors // 8) else ""
+    packed = kind in BIT_KINDS and width == -(-shot_width(plan, kind) // 8)
+    return "; unpack them if they are bit-packed" if packed else ""
 
 
 def _check_values(values: np.ndarray, kind: str) -> None:
     """Look closer only where the extremes are suspect, so that a long record needs no copy."""
     extremes = np.array([values.min(), values.max()], np.float64)
-    if out_of_range(extremes, kind).any() or (kind == "bits" and values.dtype.kind == "f"):
+    if out_of_range(extremes, kind).any() or (kind in BIT_KINDS and values.dtype.kind == "f"):
         for shot, row in enumerate(values):
             for place in np.flatnonzero(out_of_range(row, kind))[:1]:
                 where = f"{'detector' if kind == 'bits' else 'measurement'} {place}"
@@ -88,5 +130,5 @@ def _check_values(values: np.ndarray, kind: str) -> None:
     ):
         raise InputError(
             "the measurements are all 0 or 1, like bits, but a soft value is positive for 0 and negative "
-            "for 1; turn bits into detectors with stim's m2d"
+            'for 1; use the kind "measurements" for raw bits'
         )

@@ -15,8 +15,10 @@ from ..errors import InputError
 from ..files.circuits import is_circuit_file, read_circuit
 from ..files.source import Location, display_name, errors_in, plain_name
 from ..noise import DEFAULT_CIRCUIT_P
+from .limits import check_size
 from .memory import memory_circuit
-from .source import Source, check_size
+from .rewrite import is_herald
+from .source import Source, unrolled_counts
 
 __all__ = ["CircuitLike", "NamedCircuit", "is_circuit", "load_circuit"]
 
@@ -37,7 +39,10 @@ class NamedCircuit:
 
     @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(str(self.source).encode()).hexdigest()[:16]
+        """What names the circuit in a sweep's rows."""
+        # Release 12e098b drew some circuits wrongly. Its rows of those must not be resumed or pooled.
+        mark = "#" if _was_drawn_wrongly(self.source) else ""
+        return hashlib.sha256(f"{self.source}{mark}".encode()).hexdigest()[:16]
 
 
 CircuitLike: TypeAlias = Source | NamedCircuit | Code | Location
@@ -95,10 +100,21 @@ def _load_file(location: Location) -> NamedCircuit:
     return NamedCircuit(source, stem, _commonest_noise(source))
 
 
+def _was_drawn_wrongly(source: Source) -> bool:
+    """Tell whether there is a readout error over ½, or any beside an observable with Pauli targets."""
+    readout_error, has_paulis = 0.0, False
+    for instruction, _ in unrolled_counts(source) if isinstance(source, stim.Circuit) else ():
+        if instruction.name == "OBSERVABLE_INCLUDE":
+            has_paulis |= any(target.pauli_type != "I" for target in instruction.targets_copy())
+        elif instruction.num_measurements and not is_herald(instruction.name):
+            readout_error = max([readout_error, *instruction.gate_args_copy()])
+    return readout_error > 0.5 or (has_paulis and readout_error > 0)
+
+
 def _commonest_noise(source: Source) -> float | None:
     """Return the probability that the most noise channels have, which stands for p."""
     uses: Counter[float] = Counter()
-    for instruction in source.flattened() if isinstance(source, stim.Circuit) else ():
+    for instruction, times in unrolled_counts(source) if isinstance(source, stim.Circuit) else ():
         if stim.gate_data(instruction.name).is_noisy_gate and (p := sum(instruction.gate_args_copy())):
-            uses[p] += len(instruction.targets_copy())
+            uses[p] += len(instruction.targets_copy()) * times
     return max(uses, key=uses.__getitem__, default=None)

@@ -1,7 +1,7 @@
 """An error model with its loops still folded, so that a long one is never unrolled whole."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -9,10 +9,12 @@ import numpy as np
 import stim
 
 from .faults import Faults, binary_columns
+from .limits import check_edges, check_span
 
 __all__ = ["FoldedFaults"]
 
 _PIECE_FAULTS = 1 << 15
+_PIECE_CHARACTERS = 1 << 23
 # Enough turns of a loop that its middle does not feel its ends.
 _SAMPLE_TURNS = 8
 
@@ -47,21 +49,29 @@ class FoldedFaults:
     def of(cls, model: stim.DetectorErrorModel, shape: tuple[int, int] | None = None) -> Self:
         """Read a model, or the body of a loop in one that has `shape` = (detectors, observables)."""
         shape = shape or (model.num_detectors, model.num_observables)
-        loops, shift = [], 0
-        errors: list[tuple[stim.DemInstruction, int]] = []
+        loops: list[_Loop] = []
+        shift, edges, errors = 0, 0, _Errors(shape)
+
+        def add(loop: _Loop) -> None:
+            nonlocal edges
+            edges += (loop.body.detectors.nnz + loop.body.observables.nnz) * loop.turns
+            check_edges(edges)
+            loops.append(loop)
+
         for item in model:
             if isinstance(item, stim.DemRepeatBlock):
                 body = cls.of(item.body_copy(), shape)
-                loops += [
-                    _Loop(_read(errors, shape), 0),
-                    _Loop(body.unrolled(), shift, body.shift, item.repeat_count),
-                ]
-                errors, shift = [], shift + body.shift * item.repeat_count
+                add(_Loop(errors.take(), 0))
+                add(_Loop(body.unrolled(), shift, body.shift, item.repeat_count))
+                shift += body.shift * item.repeat_count
             elif item.type == "error":
-                errors.append((item, shift))
+                errors.append(item, shift)
+                if errors.characters > _PIECE_CHARACTERS:
+                    add(_Loop(errors.take(), 0))
             elif item.type == "shift_detectors":
                 shift += item.targets_copy()[0]
-        return cls([*loops, _Loop(_read(errors, shape), 0)], shift)
+        add(_Loop(errors.take(), 0))
+        return cls(loops, shift)
 
     def unrolled(self) -> Faults:
         return Faults.joined([piece for loop in self.loops for piece in loop.pieces()])
@@ -87,21 +97,34 @@ class FoldedFaults:
         return FoldedFaults(loops, self.shift - cut).unrolled(), places
 
 
-def _read(errors: list[tuple[stim.DemInstruction, int]], shape: tuple[int, int]) -> Faults:
-    """Return some instructions' faults, given the shift of the detectors at each."""
-    # Searching the text is several times faster than asking stim for each target.
-    targets = [str(error).rpartition(")")[2] for error, _ in errors]
-    (flipped, sizes), logical = _indices("D", targets), _indices("L", targets)
-    shifts = np.array([shift for _, shift in errors], np.int64)
-    faults = Faults(
-        binary_columns(flipped + np.repeat(shifts, sizes), sizes, shape[0]),
-        binary_columns(*logical, shape[1]),
-        np.array([error.args_copy()[0] for error, _ in errors]),
-    )
-    return faults.select(faults.probabilities > 0)
+class _Errors:
+    """Error instructions that wait to be read. Searching their text is faster than asking for each target."""
+
+    def __init__(self, shape: tuple[int, int]) -> None:
+        self._shape, self.characters = shape, 0
+        self._waiting: list[tuple[str, int, float]] = []
+
+    def append(self, error: stim.DemInstruction, shift: int) -> None:
+        """`shift` is how far the detectors have moved on."""
+        targets = str(error).rpartition(")")[2]
+        self._waiting.append((targets, shift, error.args_copy()[0]))
+        self.characters += len(targets)
+
+    def take(self) -> Faults:
+        """Return the faults that have waited, unless they cannot happen."""
+        targets, shifts, probabilities = zip(*self._waiting, strict=True) if self._waiting else ((), (), ())
+        self._waiting, self.characters = [], 0
+        (flipped, sizes), logical = _indices("D", targets), _indices("L", targets)
+        check_span(int(sizes.max(initial=0)), "detectors")
+        faults = Faults(
+            binary_columns(flipped + np.repeat(np.array(shifts, np.int64), sizes), sizes, self._shape[0]),
+            binary_columns(*logical, self._shape[1]),
+            np.array(probabilities),
+        )
+        return faults.select(faults.probabilities > 0)
 
 
-def _indices(letter: str, targets: list[str]) -> tuple[np.ndarray, np.ndarray]:
+def _indices(letter: str, targets: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
     """Return the numbers after a letter in all the lines, and how many each line has."""
     numbers = re.findall(rf"{letter}(\d+)", "".join(targets))
     return np.array(numbers, np.int64), np.array([line.count(letter) for line in targets], np.int64)

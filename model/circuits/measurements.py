@@ -8,8 +8,9 @@ import stim
 from scipy import sparse
 
 from .faults import Faults, binary_columns
+from .rewrite import is_herald
 
-__all__ = ["Measurements", "without_readout_error"]
+__all__ = ["Measurements"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +42,8 @@ class Measurements:
             elif name == "OBSERVABLE_INCLUDE":
                 observables[int(arguments[0])] += _records(instruction, len(operators))
             elif count := instruction.num_measurements:
-                probabilities += [arguments[0] if arguments and not _is_herald(name) else 0] * count
-                if _is_herald(name) or name == "MPAD":
+                probabilities += [arguments[0] if arguments and not is_herald(name) else 0] * count
+                if is_herald(name) or name == "MPAD":
                     operators += [-1] * count
                     readings += [(-1, 0)] * count
                     continue
@@ -62,26 +63,8 @@ class Measurements:
         )
 
     def flips(self) -> Faults:
-        """Return a fault for each measurement's flip, with probability 0 until a shot gives it one."""
-        return Faults(self.detectors.tocsc(), self.observables.tocsc(), np.zeros(len(self.operators)))
-
-
-def without_readout_error(circuit: stim.Circuit) -> stim.Circuit:
-    """Return the circuit with every M(p) turned into M, and all other noise as it was."""
-    result = stim.Circuit()
-    for item in circuit:
-        if isinstance(item, stim.CircuitRepeatBlock):
-            result += without_readout_error(item.body_copy()) * item.repeat_count
-        elif item.num_measurements and not _is_herald(item.name):
-            result.append(stim.CircuitInstruction(item.name, item.targets_copy()))
-        else:
-            result.append(item)
-    return result
-
-
-def _is_herald(gate: str) -> bool:
-    """Tell whether a gate's record reports on its noise, so that its arguments are no readout error."""
-    return gate.startswith("HERALDED")
+        """Return a fault for each measurement's flip."""
+        return Faults(self.detectors.tocsc(), self.observables.tocsc(), self.flip_probabilities)
 
 
 def _records(instruction: stim.CircuitInstruction, measured: int) -> list[int]:

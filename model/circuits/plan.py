@@ -15,10 +15,11 @@ from ..decoding.window import Window
 from ..errors import InputError
 from ..noise import check_sigma
 from .measurements import Measurements
-from .problem import Problem
-from .readout import Readout, WindowReadout, sigma_for
+from .problem import Problem, misread_llrs
+from .readout import Readout, WindowReadout, noiseless_parities, sigma_for
 from .settings import CircuitSettings
 from .source import Source
+from .sweeps import SweepBits
 from .windows import cut_windows
 
 __all__ = ["CircuitPlan", "Position"]
@@ -67,7 +68,7 @@ class CircuitPlan:
         if not isinstance(self.source, stim.Circuit):
             raise InputError(
                 "an error model does not say what is measured, so it takes only detector bits; "
-                "for analog values or LLRs, make the decoder from the circuit"
+                "for measurements, make the decoder from the circuit"
             )
         return self.source
 
@@ -93,11 +94,24 @@ class CircuitPlan:
     @cached_property
     def sigma(self) -> np.ndarray:
         """The noise on each measurement's analog value: the user's, or else the circuit's own."""
-        return (
-            sigma_for(Measurements.of(self.circuit).flip_probabilities)
-            if self._sigma is None
-            else self._sigma
-        )
+        return sigma_for(self.measurements.flip_probabilities) if self._sigma is None else self._sigma
+
+    @cached_property
+    def measurements(self) -> Measurements:
+        return Measurements.of(self.circuit)
+
+    @cached_property
+    def noiseless_parities(self) -> np.ndarray:
+        return noiseless_parities(self.circuit, self.measurements)
+
+    @cached_property
+    def misread_llrs(self) -> np.ndarray:
+        """The |LLR| of each measurement that makes its raw bit count as it does in the detectors."""
+        return misread_llrs(self.circuit, self.rounds)
+
+    @cached_property
+    def sweep_bits(self) -> SweepBits:
+        return SweepBits(self.circuit, self.measurements.detectors[self.rounds.detectors])
 
     @property
     def largest_sigma(self) -> float | None:

@@ -1,6 +1,6 @@
 """What there is to decode: the chosen detectors, round by round, and the faults as they see them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -8,18 +8,25 @@ import numpy as np
 import stim
 
 from ..errors import InputError
+from .analysis import error_model, without_feedback
 from .basis import observable_basis
 from .faults import Faults, column_extremes
+from .limits import check_span
 from .loops import FoldedFaults
-from .measurements import Measurements, without_readout_error
+from .measurements import Measurements
+from .rewrite import without_readout_error
 from .rounds import Rounds, find_rounds
-from .source import Source, error_model, noun, without_feedback
+from .source import Source, noun
 
-__all__ = ["Problem"]
+__all__ = ["NothingToDecodeError", "Problem", "misread_llrs"]
 
 # The mean number of faults on a detector above which one basis is the default. With both bases a surface
 # code has about 50, and gains from them. A bicycle code has over 200, and one basis has a tenth of the edges.
 _CROWDED = 100
+
+
+class NothingToDecodeError(InputError):
+    """No shot can tell anything about an observable."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +53,12 @@ class Problem:
         Every flip that matters has a column, whose probability is that of the other faults there.
         The column of one that does not matter is -1.
         """
-        others = FoldedFaults.of(error_model(without_readout_error(circuit))).seen_by(rounds.detectors)
-        # A flip also acts through the gates that it controls.
-        flips = Measurements.of(without_feedback(circuit)).flips()
-        faults, columns = Faults.joined([others, flips.seen_by(rounds.detectors)]).merged()
+        others, flips = _faults_and_flips(circuit, rounds)
+        faults, columns = Faults.joined([others, replace(flips, probabilities=np.zeros(len(flips)))]).merged()
         return cls(faults, rounds), columns[len(others) :]
+
+    def __post_init__(self) -> None:
+        check_span(self.reach + 1, "rounds")
 
     @cached_property
     def fault_rounds(self) -> np.ndarray:
@@ -69,14 +77,32 @@ class Problem:
         return self.faults.llrs()[self.fault_rounds == noisy[(len(noisy) - 1) // 2]]
 
 
+def misread_llrs(circuit: stim.Circuit, rounds: Rounds) -> np.ndarray:
+    """Return the prior of each measurement's flip, together with every fault that looks like it."""
+    others, flips = _faults_and_flips(circuit, rounds)
+    faults, columns = Faults.joined([others, flips]).merged()
+    return np.append(faults.llrs(), np.inf)[columns[len(others) :]]
+
+
+def _faults_and_flips(circuit: stim.Circuit, rounds: Rounds) -> tuple[Faults, Faults]:
+    """Return the faults that are no readout error, and the flip of each measurement."""
+    others = FoldedFaults.of(error_model(without_readout_error(circuit))).seen_by(rounds.detectors)
+    # A flip also acts through the gates that it controls.
+    return others, Measurements.of(without_feedback(circuit)).flips().seen_by(rounds.detectors)
+
+
 def _require_work(source: Source, folded: FoldedFaults) -> None:
     what = noun(source)
     if not source.num_detectors:
-        raise InputError(f"the {what} has no detectors, so there is nothing to decode; declare them")
+        raise NothingToDecodeError(
+            f"the {what} has no detectors, so there is nothing to decode; declare them"
+        )
     if not source.num_observables:
-        raise InputError(f"the {what} has no observables, so there is nothing to predict; declare one")
+        raise NothingToDecodeError(
+            f"the {what} has no observables, so there is nothing to predict; declare one"
+        )
     if not any(loop.body.detectors.nnz for loop in folded.loops):
-        raise InputError(
+        raise NothingToDecodeError(
             f"no fault of the {what} flips a detector; add the noise that the decoder must expect"
         )
 

@@ -8,19 +8,30 @@ from scipy import sparse, special
 
 from ..channel import syndrome_of
 from ..decoding.relay_rule import RelayArithmetic
+from .analysis import noiseless_record
 from .measurements import Measurements
 from .windows import Cut
 
-__all__ = ["Readout", "WindowReadout", "llr_sizes", "read_as_one", "sigma_for"]
+__all__ = ["Readout", "WindowReadout", "llr_sizes", "noiseless_parities", "read_as_one", "sigma_for"]
 
 
 def sigma_for(flip_probabilities: np.ndarray) -> np.ndarray:
-    """Return the σ at which the sign of ±1 + N(0, σ²) is wrong this often."""
-    return np.asarray(-1 / special.ndtri(np.minimum(flip_probabilities, 0.499)))
+    """Return the σ at which the sign of ±1 + N(0, σ²) is wrong this often.
+
+    Noise cannot make it wrong more often than not. A measurement that is has its two levels swapped instead,
+    and errs as often as it is right.
+    """
+    rarer = np.minimum(flip_probabilities, 1 - flip_probabilities)
+    return np.asarray(-1 / special.ndtri(np.minimum(rarer, 0.499)))
+
+
+def noiseless_parities(circuit: stim.Circuit, measurements: Measurements) -> np.ndarray:
+    """Return the parity of each detector's measurements when there is no fault."""
+    return np.asarray(syndrome_of(measurements.detectors, noiseless_record(circuit)[np.newaxis])[0])
 
 
 def read_as_one(values: np.ndarray, kind: str) -> np.ndarray:
-    return values > 0.5 if kind == "probability" else values < 0
+    return values < 0 if kind in ("analog", "llr") else values > 0.5
 
 
 def llr_sizes(values: np.ndarray, kind: str, sigma: np.ndarray) -> np.ndarray:
@@ -47,9 +58,15 @@ class WindowReadout:
     """The measurements whose flips are among its variables. Those of one variable stand together."""
     variable_starts: np.ndarray
     sigma: np.ndarray
+    swapped: np.ndarray
+    """The measured variables that an analog value speaks for, not against: see `sigma_for`."""
 
-    def syndromes(self, values: np.ndarray, kind: str) -> np.ndarray:
-        return syndrome_of(self.parities, read_as_one(values[:, self.compared], kind)) ^ self.noiseless
+    def syndromes(self, values: np.ndarray, kind: str, swept: np.ndarray | None) -> np.ndarray:
+        """`swept` says which of the values the sweep bits have flipped."""
+        ones = read_as_one(values[:, self.compared], kind)
+        if swept is not None:
+            ones ^= swept[:, self.compared]
+        return syndrome_of(self.parities, ones) ^ self.noiseless
 
     def priors(
         self, values: np.ndarray, kind: str, arithmetic: RelayArithmetic, base: np.ndarray
@@ -59,7 +76,10 @@ class WindowReadout:
         if len(self.weighed) > len(base):
             llrs = np.minimum.reduceat(llrs, self.variable_starts, axis=1)
         bound = arithmetic.quantize(llrs)
-        return np.asarray(np.clip(base, -bound, bound))
+        priors = np.asarray(np.clip(base, -bound, bound))
+        if kind == "analog":
+            priors[:, self.swapped] *= -1
+        return priors
 
 
 class Readout:
@@ -68,9 +88,10 @@ class Readout:
     def __init__(self, circuit: stim.Circuit, columns: np.ndarray, sigma: np.ndarray | None) -> None:
         measurements = Measurements.of(circuit)
         self._detectors = measurements.detectors
-        self._noiseless = circuit.reference_detector_and_observable_signs()[0].astype(np.uint8)
+        self._noiseless = noiseless_parities(circuit, measurements)
         count = len(columns)
         self._sigma = sigma_for(measurements.flip_probabilities) if sigma is None else sigma
+        self._swapped = (measurements.flip_probabilities > 0.5).astype(np.uint8)
         # A row for each column of the problem, after one for the measurements that have none.
         self._by_column = sparse.csr_matrix((np.ones(count, bool), (columns + 1, np.arange(count))))
 
@@ -86,5 +107,6 @@ class Readout:
             weighed=flips.indices - first,
             variable_starts=flips.indptr[:-1],
             sigma=self._sigma[flips.indices],
+            swapped=np.flatnonzero(flips @ self._swapped & 1),
         )
         return tables, first

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from .faults import column_extremes
 from .measurements import Measurements
+from .rewrite import simplified
 from .source import Source
 
 __all__ = ["Rounds", "find_rounds"]
@@ -50,7 +51,7 @@ def find_rounds(source: Source, detectors: np.ndarray, matrix: sparse.csc_matrix
 
 def _timed_coordinates(source: Source, detectors: np.ndarray) -> np.ndarray | None:
     """Return the coordinates if they are stim's (x, t) or (x, y, t), with a t that advances."""
-    known = source.get_detector_coordinates()
+    known = simplified(source).get_detector_coordinates()
     places = [known[detector][:3] for detector in detectors.tolist()]
     if {len(place) for place in places} not in ({2}, {3}):
         return None

@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import stim
 
-from .measurements import Measurements, without_readout_error
+from ..channel import syndrome_of
+from .analysis import noiseless_record, without_feedback
+from .measurements import Measurements
 from .readout import sigma_for
-from .source import Source, without_feedback
+from .rewrite import simplified, without_readout_error
+from .source import Source
 
 __all__ = ["CircuitSampler", "CircuitShots"]
 
@@ -28,38 +31,56 @@ class CircuitShots(NamedTuple):
 class CircuitSampler:
     """Draws shots of a circuit or an error model. Only a circuit with a readout error has analog values.
 
-    Those are the measurements of `without_feedback(source)`.
+    Those are the measurements of `without_feedback(source)`, with every sweep bit 0.
     """
 
     def __init__(self, source: Source) -> None:
-        self.source, self._sigma = source, np.zeros(0, np.float32)
+        # The noise is added to a finished record, so no gate may depend on that record.
+        self._source, self._sigma = simplified(without_feedback(source)), np.zeros(0, np.float32)
         if isinstance(source, stim.Circuit):
-            # The noise is added to a finished record, so no gate may depend on that record.
-            self.source = without_feedback(source)
-            self._sigma = sigma_for(Measurements.of(self.source).flip_probabilities).astype(np.float32)
+            self._measurements = Measurements.of(self._source)
+            self._sigma = sigma_for(self._measurements.flip_probabilities).astype(np.float32)
         self.is_analog = bool(self._sigma.any())
         if self.is_analog:
-            self._exact = without_readout_error(self.source)
-            self._reference = self._exact.reference_sample()
-            self._converter = self._exact.compile_m2d_converter()
+            self._exact = without_readout_error(self._source)
+            self._noiseless = noiseless_record(self._exact)
 
     def sample(self, shots: int, seed: int | list[int], read: Reader | None = None) -> CircuitShots:
         """Draw shots. With `read`, the values are its LLRs, and infinite for measurements with no M(p)."""
         rng = np.random.default_rng(seed)
-        stim_seed, values = int(rng.integers(2**63)), np.zeros((shots, 0), np.float32)
+        stim_seed = int(rng.integers(2**63))
         if self.is_analog:
-            bits = self._exact.compile_sampler(seed=stim_seed, reference_sample=self._reference).sample(shots)
-            if read:
-                values = read(bits, rng.random(bits.shape)).astype(np.float32)
-                values[:, self._sigma == 0] = np.where(bits[:, self._sigma == 0], -np.inf, np.inf)
-            else:
-                values = rng.standard_normal(bits.shape, np.float32)
-                values *= self._sigma
-                values += 1 - 2 * bits.view(np.int8)
-            detectors, flips = self._converter.convert(measurements=values < 0, separate_observables=True)
-        elif isinstance(self.source, stim.Circuit):
-            sampler = self.source.compile_detector_sampler(seed=stim_seed)
+            return self._with_values(shots, stim_seed, rng, read)
+        if isinstance(self._source, stim.Circuit):
+            sampler = self._source.compile_detector_sampler(seed=stim_seed)
             detectors, flips = sampler.sample(shots, separate_observables=True)
         else:
-            detectors, flips, _ = self.source.compile_sampler(seed=stim_seed).sample(shots)
-        return CircuitShots(detectors, flips, values)
+            detectors, flips, _ = self._source.compile_sampler(seed=stim_seed).sample(shots)
+        return CircuitShots(detectors, flips, np.zeros((shots, 0), np.float32))
+
+    def _with_values(
+        self, shots: int, stim_seed: int, rng: np.random.Generator, read: Reader | None
+    ) -> CircuitShots:
+        # The record alone would not do: an observable with Pauli targets also depends on the qubits' errors.
+        simulator = stim.FlipSimulator(batch_size=shots, num_qubits=self._exact.num_qubits, seed=stim_seed)
+        simulator.do(self._exact)
+        _, _, changed, detectors, flips = simulator.to_numpy(
+            transpose=True,
+            output_measure_flips=True,
+            output_detector_flips=True,
+            output_observable_flips=True,
+        )
+        bits, measurements = changed ^ self._noiseless, self._measurements
+        if read:
+            values = read(bits, rng.random(bits.shape)).astype(np.float32)
+            values[:, self._sigma == 0] = np.where(bits[:, self._sigma == 0], -np.inf, np.inf)
+        else:
+            values = rng.standard_normal(bits.shape, np.float32)
+            values *= self._sigma
+            values += 1 - 2 * (bits ^ (measurements.flip_probabilities > 0.5)).view(np.int8)
+        misread = (values < 0) ^ bits
+        return CircuitShots(
+            detectors ^ syndrome_of(measurements.detectors, misread).view(bool),
+            flips ^ syndrome_of(measurements.observables, misread).view(bool),
+            values,
+        )

@@ -11,7 +11,7 @@ from ..decoding.window import Window, WindowResult
 from .plan import CircuitPlan, Position
 from .readout import WindowReadout
 
-__all__ = ["Outcome", "WindowDecoder", "decode", "slide"]
+__all__ = ["Outcome", "WindowDecoder", "decode", "positions", "slide"]
 
 # The reference's or the kernel's `decode_window`.
 WindowDecoder = Callable[[Window, RelayArithmetic, np.ndarray, np.ndarray, int, int], WindowResult]
@@ -30,27 +30,38 @@ class Outcome(NamedTuple):
     passes: np.ndarray
 
 
-def decode(plan: CircuitPlan, shots: np.ndarray, kind: str, decode_window: WindowDecoder) -> Outcome:
-    """Decode shots that `inputs.check_shots` has passed."""
-    batch = max(
-        1, _BATCH_CHECKS // max(position.window.matrix.shape[0] for position in _positions(plan, kind))
-    )
-    parts = [
-        deque(slide(plan, shots[start : start + batch], kind, decode_window), maxlen=1).pop()
-        for start in range(0, max(len(shots), 1), batch)
-    ]
+def decode(
+    plan: CircuitPlan,
+    shots: np.ndarray,
+    kind: str,
+    decode_window: WindowDecoder,
+    swept: np.ndarray | None = None,
+) -> Outcome:
+    """Decode detector bits or soft values. `swept` says which of the values the sweep bits have flipped."""
+    largest = max(position.window.matrix.shape[0] for position in positions(plan, kind))
+    batch, parts = max(1, _BATCH_CHECKS // largest), []
+    for start in range(0, max(len(shots), 1), batch):
+        rows = slice(start, start + batch)
+        windows = slide(plan, shots[rows], kind, decode_window, None if swept is None else swept[rows])
+        parts.append(deque(windows, maxlen=1).pop())
     return Outcome(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def slide(plan: CircuitPlan, shots: np.ndarray, kind: str, decode_window: WindowDecoder) -> Iterator[Outcome]:
+def slide(
+    plan: CircuitPlan,
+    shots: np.ndarray,
+    kind: str,
+    decode_window: WindowDecoder,
+    swept: np.ndarray | None = None,
+) -> Iterator[Outcome]:
     """Yield the outcome so far, after each window."""
     count, width = len(shots), plan.source.num_observables
     observables, converged = np.zeros((count, width), np.uint8), np.ones(count, bool)
     iterations, passes = np.zeros((2, count), np.int64)
     # What the committed faults do to the first checks of the next window.
     carry = np.zeros((count, 0), np.uint8)
-    for position in _positions(plan, kind):
-        syndromes, priors = _read(position, plan.arithmetic, shots, kind)
+    for position in positions(plan, kind):
+        syndromes, priors = _read(position, plan.arithmetic, shots, kind, swept)
         syndromes[:, : carry.shape[1]] ^= carry
         found = _lightest(plan, position.window, syndromes, priors, decode_window)
         observables, converged = observables ^ found.flips[:, :width], converged & found.converged
@@ -61,12 +72,12 @@ def slide(plan: CircuitPlan, shots: np.ndarray, kind: str, decode_window: Window
         yield Outcome(observables.view(bool), iterations, converged, passes)
 
 
-def _positions(plan: CircuitPlan, kind: str) -> list[Position]:
+def positions(plan: CircuitPlan, kind: str) -> list[Position]:
     return plan.hard_positions if kind == "bits" else plan.soft_positions
 
 
 def _read(
-    position: Position, arithmetic: RelayArithmetic, shots: np.ndarray, kind: str
+    position: Position, arithmetic: RelayArithmetic, shots: np.ndarray, kind: str, swept: np.ndarray | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return a window's syndromes, and the priors of its measured variables."""
     window, reads = position.window, position.reads
@@ -77,7 +88,8 @@ def _read(
         rows = slice(start, start + _READOUT_SHOTS)
         values = shots[rows, position.first :]
         if isinstance(reads, WindowReadout):
-            syndromes[rows] = reads.syndromes(values, kind)
+            flipped = None if swept is None else swept[rows, position.first :]
+            syndromes[rows] = reads.syndromes(values, kind, flipped)
             priors[rows] = reads.priors(values, kind, arithmetic, base)
         else:
             syndromes[rows] = values[:, reads]

@@ -11,6 +11,7 @@ from ..decoding.relay_rule import KEY_BITS, RelayArithmetic
 from ..decoding.window import Window
 from ..errors import InputError
 from .faults import Faults, column_extremes, fingerprints
+from .limits import check_window
 from .problem import Problem
 
 __all__ = ["Cut", "cut_windows", "tested_rounds"]
@@ -43,6 +44,7 @@ def cut_windows(
             f"a fault spans up to {reach + 1} rounds, so a window that commits {commit} must hold at least "
             f"{commit + reach}, not {size}; lengthen the window, or commit fewer rounds"
         )
+    weights = np.diff(problem.faults.detectors.indptr)
     by_round = np.argsort(problem.fault_rounds, kind="stable")
     column_starts = np.searchsorted(problem.fault_rounds[by_round], np.arange(total + 1))
 
@@ -51,6 +53,7 @@ def cut_windows(
         is_last = first + rounds == total
         committed = rounds if is_last else commit
         columns = by_round[column_starts[first] : column_starts[first + rounds]]
+        check_window(int(weights[columns].sum()))
         # The faults of the newest rounds reach past the window. Their keys are made before they are cut off.
         row_starts = problem.rounds.starts[np.minimum(first + np.arange(rounds + reach + 1), total)]
         rows, starts = np.arange(row_starts[0], row_starts[-1]), row_starts - row_starts[0]

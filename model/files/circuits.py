@@ -5,6 +5,7 @@ import re
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
+from ..limits import check_nesting
 from .formats import FORMATS, identify
 from .source import Location, open_input, plain_name
 from .text import read_text
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
 __all__ = ["is_circuit_file", "read_circuit"]
 
 _FORMATS = ("stim", "dem")
-_MAX_NESTING = 100
 
 
 def is_circuit_file(location: Location) -> bool:
@@ -51,9 +51,7 @@ def _by_suffix(location: Location) -> str:
 
 
 def _check_nesting(text: str) -> None:
-    """stim's parser recurses without a limit."""
     depth = 0
     for brace in re.findall(r"#.*|[{}]", text):
         depth += (brace == "{") - (brace == "}")
-        if depth > _MAX_NESTING:
-            raise InputError(f"loops are nested more than {_MAX_NESTING} deep; flatten some of them")
+        check_nesting(depth)

@@ -29,6 +29,7 @@ def decode(plan: Plan, readout: ArrayLike, kind: str = "analog", *, posteriors: 
 
 def decode_llrs(plan: Plan, llrs: Llrs, *, posteriors: bool = False) -> Result:
     """Decode a batch of quantized frames."""
+    from .jit import turns_in_a_call
     from .min_sum import decode_frames
 
     tables = tables_of(plan)
@@ -45,5 +46,8 @@ def decode_llrs(plan: Plan, llrs: Llrs, *, posteriors: bool = False) -> Result:
     iterations, converged = np.empty(frames, np.int32), np.empty(frames, bool)
     posterior = np.empty((frames, plan.graph.variables if posteriors else 0), magnitude.dtype)
     outputs = error, syndrome, iterations, converged
-    decode_frames(*tables, Workspace.of(tables), negative, magnitude, *outputs, posterior)
+    arguments = *tables, Workspace.of(tables), negative, magnitude, *outputs, posterior
+    turns, started, busy = turns_in_a_call(plan.graph.matrix.nnz + plan.graph.variables), 0, 0
+    while busy or started < frames:
+        started, busy = decode_frames(*arguments, turns, started, np.uint64(busy))
     return SoftResult(*outputs, plan.llr(posterior)) if posteriors else Result(*outputs)

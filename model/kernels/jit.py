@@ -6,7 +6,14 @@ from typing import Any
 
 import numba
 
-__all__ = ["kernel"]
+__all__ = ["kernel", "turns_in_a_call"]
+
+_EDGES_IN_A_CALL = 1 << 23  # from a hundredth to a few tenths of a second
+
+
+def turns_in_a_call(edges: int) -> int:
+    """Return how many iterations a kernel may run at once. Python sees Ctrl-C only between two calls."""
+    return 1 + _EDGES_IN_A_CALL // (edges + 64)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -32,11 +32,17 @@ def decode_frames(
     iterations: np.ndarray,
     converged: np.ndarray,
     posterior: np.ndarray,
-) -> None:
-    """Decode the frames of `negative` and `gamma` into the last five arrays. The last may have no columns."""
+    turns: int,
+    started: int,
+    busy: np.uint64,
+) -> tuple[int, np.uint64]:
+    """Decode the frames of `negative` and `gamma` into the next five arrays. The last may have no columns.
+
+    Run up to `turns` more iterations. Return how many frames have started, and the lanes that hold one.
+    """
     lanes = len(work.frame)
-    started, busy = 0, _NONE
-    while busy or started < len(gamma):
+    while turns and (busy or started < len(gamma)):
+        turns -= 1
         fresh = _NONE
         for lane in range(lanes):
             bit = _ONE << np.uint64(lane)
@@ -72,6 +78,7 @@ def decode_frames(
                     posterior[frame, variable] = work.posterior[variable, lane]
                 iterations[frame], converged[frame] = work.iteration[lane], matched
                 busy ^= bit
+    return started, busy
 
 
 @register_jitable

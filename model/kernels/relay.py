@@ -9,7 +9,8 @@ from numba.extending import register_jitable
 
 from ..decoding.relay_rule import LEG_ITERATIONS, STRENGTH_BITS, RelayArithmetic
 from ..decoding.window import Window, WindowResult
-from .jit import kernel
+from ..reports import Advance
+from .jit import kernel, turns_in_a_call
 from .lanes import (
     broadcast,
     halve,
@@ -38,8 +39,12 @@ def decode_window(
     measured_priors: np.ndarray,
     first_leg: int,
     max_iter: int,
+    finished: Advance | None = None,
 ) -> WindowResult:
-    """Do what `decoding.relay.decode_window` does. Floats are single precision."""
+    """Do what `decoding.relay.decode_window` does, and tell `finished` of the shots as they halt.
+
+    Floats are single precision.
+    """
     wiring, numbers = tables_of(window, arithmetic)
     syndromes = np.ascontiguousarray(syndromes, np.uint8)
     priors = np.ascontiguousarray(measured_priors, numbers.zero.dtype)
@@ -54,8 +59,27 @@ def decode_window(
     order = np.argsort(syndromes.sum(axis=1, dtype=np.uint32))[::-1].copy()
     result = WindowResult.blank(len(syndromes), window.effects.shape[0])
     work = Workspace.of(window, numbers)
-    _decode_shots(wiring, numbers, work, syndromes, priors, order, first_leg, max_iter, result)
-    return result
+    turns, started, busy, done = turns_in_a_call(window.matrix.nnz + sum(window.matrix.shape)), 0, 0, 0
+    while True:
+        started, busy = _decode_shots(
+            wiring,
+            numbers,
+            work,
+            syndromes,
+            priors,
+            order,
+            first_leg,
+            max_iter,
+            result,
+            turns,
+            started,
+            np.uint64(busy),
+        )
+        before, done = done, started - busy.bit_count()
+        if finished:
+            finished(done - before)
+        if done == len(order):
+            return result
 
 
 @kernel
@@ -69,10 +93,14 @@ def _decode_shots(
     first_leg: int,
     max_iter: int,
     result: WindowResult,
-) -> None:
+    turns: int,
+    started: int,
+    busy: np.uint64,
+) -> tuple[int, np.uint64]:
+    """Run up to `turns` more iterations. Return how many shots have started, and the lanes that hold one."""
     lanes, rounds = len(work.shot), len(work.active)
-    started, busy = 0, _NONE
-    while busy or started < len(order):
+    while turns and (busy or started < len(order)):
+        turns -= 1
         fresh = _NONE
         for lane in range(lanes):
             bit = _ONE << np.uint64(lane)
@@ -104,6 +132,7 @@ def _decode_shots(
         if done:
             _report(wiring, numbers, work, done, unsolved, result)
             busy ^= done
+    return started, busy
 
 
 @register_jitable

@@ -8,6 +8,7 @@ import numpy as np
 import sinter
 
 from ...model.circuits.decoder import decode_shots
+from ...model.circuits.inputs import Shots
 from ...model.circuits.sampling import CircuitShots
 from .circuit_point import CircuitPoint
 from .statistics import tally
@@ -16,8 +17,9 @@ __all__ = ["CircuitExperiment", "CircuitOutcomes"]
 
 # Shots are drawn in blocks with a seed each, so that a shot is the same in whichever batch it falls.
 _BLOCK_SHOTS = 256
-# The detectors in memory at once. The more shots, the less the slowest one costs.
-_CHUNK_DETECTORS = 1 << 25
+_BLOCK_VALUES = 1 << 26
+# The values in memory at once. The more shots, the less the slowest one costs.
+_CHUNK_VALUES = 1 << 25
 
 
 class CircuitOutcomes(NamedTuple):
@@ -45,7 +47,8 @@ class CircuitExperiment:
     def __init__(self, point: CircuitPoint) -> None:
         self._point, self._plan, self._sampler = point, point.plan, point.sampler
         self._noise = point.readout_noise()
-        self._chunk = max(1, _CHUNK_DETECTORS // point.size // _BLOCK_SHOTS) * _BLOCK_SHOTS
+        self._block_shots = min(_BLOCK_SHOTS, max(1, _BLOCK_VALUES // point.size))
+        self._chunk = max(1, _CHUNK_VALUES // point.size // self._block_shots) * self._block_shots
 
     def run(self, start: int, stop: int) -> sinter.AnonTaskStats:
         """Return the counts of the shots numbered from `start` up to `stop`, with the CPU time they took."""
@@ -59,8 +62,9 @@ class CircuitExperiment:
         """Yield the shots in chunks, with values only if this point decodes those. A device's are LLRs."""
         for first in range(start, stop, self._chunk):
             last = min(stop, first + self._chunk)
-            blocks = map(self._block, range(first // _BLOCK_SHOTS, -(-last // _BLOCK_SHOTS)))
-            wanted = slice(first % _BLOCK_SHOTS, first % _BLOCK_SHOTS + last - first)
+            number, skipped = divmod(first, self._block_shots)
+            blocks = map(self._block, range(number, -(-last // self._block_shots)))
+            wanted = slice(skipped, skipped + last - first)
             yield CircuitShots(*(np.concatenate(parts)[wanted] for parts in zip(*blocks, strict=True)))
 
     def score(self, shots: CircuitShots) -> CircuitOutcomes:
@@ -69,13 +73,13 @@ class CircuitExperiment:
             values = np.where(np.isinf(values), values, self._noise.hardened(values))
         elif kind == "bits":
             values = shots.detectors
-        outcome = decode_shots(self._plan, values, "llr" if self._noise else kind)
+        outcome = decode_shots(self._plan, Shots(values, "llr" if self._noise else kind))
         failed = (outcome.observables != shots.observables).any(axis=1)
         return CircuitOutcomes(failed, outcome.iterations, outcome.converged, outcome.passes)
 
     def _block(self, number: int) -> CircuitShots:
         seed = [self._point.sampling_key, number]
         if self._noise:
-            return self._sampler.sample(_BLOCK_SHOTS, seed, self._noise.llrs)
-        shots = self._sampler.sample(_BLOCK_SHOTS, seed)
-        return shots if self._point.kind == "analog" else shots._replace(values=np.zeros((_BLOCK_SHOTS, 0)))
+            return self._sampler.sample(self._block_shots, seed, self._noise.llrs)
+        shots = self._sampler.sample(self._block_shots, seed)
+        return shots if self._point.kind == "analog" else shots._replace(values=shots.values[:, :0].copy())

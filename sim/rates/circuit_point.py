@@ -3,11 +3,11 @@
 from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
 
+from ...model.circuits.analysis import without_feedback
 from ...model.circuits.load import NamedCircuit
 from ...model.circuits.plan import CircuitPlan
 from ...model.circuits.sampling import CircuitSampler
 from ...model.circuits.settings import CircuitSettings
-from ...model.circuits.source import without_feedback
 from ...model.decoding.fixed_point import FixedPoint
 from ...model.errors import InputError, unknown_name
 from ...model.files.source import errors_in
@@ -41,7 +41,8 @@ class CircuitPoint(Identified):
 
     @property
     def size(self) -> int:
-        return int(self.circuit.source.num_detectors)
+        source = self.circuit.source
+        return int(max(source.num_detectors, source.num_observables, getattr(source, "num_measurements", 0)))
 
     @property
     def plan(self) -> CircuitPlan:
@@ -91,8 +92,13 @@ class CircuitPoint(Identified):
 
 
 # These are too large to travel with a point, so each process makes its own.
-_sampler = lru_cache(maxsize=4)(lambda circuit: CircuitSampler(circuit.source))
-_noise = lru_cache(maxsize=4)(lambda circuit, device: device.on_measurements(_sampler(circuit).source))
+_noise = lru_cache(maxsize=4)(lambda circuit, device: device.on_measurements(circuit.source))
+
+
+@lru_cache(maxsize=4)
+def _sampler(circuit: NamedCircuit) -> CircuitSampler:
+    with errors_in(circuit.name):
+        return CircuitSampler(circuit.source)
 
 
 @lru_cache(maxsize=8)

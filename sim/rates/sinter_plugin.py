@@ -6,7 +6,10 @@ import numpy as np
 import sinter
 import stim
 
+from ...model.channel import syndrome_of
 from ...model.circuits.decoder import CircuitDecoder
+from ...model.circuits.loops import FoldedFaults
+from ...model.circuits.problem import NothingToDecodeError
 from ...model.circuits.settings import CircuitSettings
 from ...model.decoding.fixed_point import FixedPoint
 
@@ -42,15 +45,20 @@ class _Decoder(sinter.Decoder):
 
 class _Compiled(sinter.CompiledDecoder):
     def __init__(self, model: stim.DetectorErrorModel, settings: CircuitSettings) -> None:
-        self._detectors, self._observables = model.num_detectors, model.num_observables
-        # A collection may well include p = 0, where nothing flips.
-        self._decoder = CircuitDecoder(model, **vars(settings)) if model.num_errors else None
+        self._detectors = model.num_detectors
+        self._decoder: CircuitDecoder | None = None
+        try:
+            self._decoder = CircuitDecoder(model, **vars(settings))
+        except NothingToDecodeError:
+            # A collection may well include p = 0. The best guess is then the faults that are expected.
+            faults = FoldedFaults.of(model).unrolled()
+            self._guess = syndrome_of(faults.observables.tocsr(), faults.probabilities[np.newaxis] > 0.5)
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: np.ndarray) -> np.ndarray:
-        shots = np.unpackbits(
-            bit_packed_detection_event_data, axis=1, count=self._detectors, bitorder="little"
-        )
-        flips = np.zeros((len(shots), self._observables), bool)
-        if self._decoder:
+        packed = bit_packed_detection_event_data
+        if self._decoder is None:
+            flips = np.repeat(self._guess, len(packed), axis=0)
+        else:
+            shots = np.unpackbits(packed, axis=1, count=self._detectors, bitorder="little")
             flips = self._decoder.decode_batch(shots).observables
         return np.packbits(flips, axis=1, bitorder="little")

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent import futures
 from multiprocessing.connection import Connection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...model.errors import InputError
 
@@ -23,14 +23,23 @@ class Workers(NamedTuple):
     """How many batches can run at once. A cluster may grow or shrink."""
 
 
+class _InThisThread(futures.Executor):
+    """It spares the start of a process. Another thread would finish its batch before Ctrl-C could end it."""
+
+    def submit(
+        self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any
+    ) -> futures.Future[Any]:
+        done: futures.Future[Any] = futures.Future()
+        done.set_result(function(*arguments, **keywords))
+        return done
+
+
 @contextlib.contextmanager
 def local_workers(count: int | None = None) -> Iterator[Workers]:
     """Start `count` processes, or one for each core. They end with this one, however it ends."""
     size = count or usable_cores()
     if size == 1:
-        # A thread is as fast, and spares the start of a process.
-        with futures.ThreadPoolExecutor(1) as thread:
-            yield Workers(thread, lambda: 1)
+        yield Workers(_InThisThread(), lambda: 1)
         return
     context = multiprocessing.get_context("spawn")
     watched, held = context.Pipe(duplex=False)

@@ -12,8 +12,8 @@ from ...hw.packing import result_bits
 from ...model.channel import Seed
 from ...model.circuits import sliding
 from ...model.circuits.inputs import quantize_shots
-from ...model.circuits.measurements import without_readout_error
 from ...model.circuits.plan import CircuitPlan
+from ...model.circuits.rewrite import without_readout_error
 from ...model.circuits.sampling import CircuitSampler
 from ...model.decoding import relay
 from ...model.decoding.plan import Llrs
