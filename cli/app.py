@@ -2,7 +2,7 @@
 
 import contextlib
 import errno
-import signal
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -13,6 +13,7 @@ import typer
 
 from ..hw.errors import HardwareError
 from ..model.errors import InputError
+from ..model.files.guard import guarding_inputs
 from .commands.board import board_app
 from .commands.calibrate import calibrate
 from .commands.circuit import circuit
@@ -27,12 +28,14 @@ from .commands.synth import synth
 from .options.grid import ListCommand
 from .options.groups import with_groups
 from .output import complain, tell
+from .signals import end_on_sigterm
 
 __all__ = ["app", "main"]
 
 # A full disk, or a lost worker, is not the user's fault.
 _BAD_PATH = {errno.ENOENT, errno.ENOTDIR, errno.EISDIR, errno.EEXIST, errno.ENAMETOOLONG, errno.ELOOP}
 _BAD_PATH |= {errno.EACCES, errno.EPERM, errno.EROFS}
+_NO_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -78,12 +81,27 @@ def _plain_warnings() -> Iterator[None]:
         yield
 
 
+@contextlib.contextmanager
+def _checked_output() -> Iterator[None]:
+    """Report a failed write to standard output. Every other file names itself when it fails."""
+    try:
+        try:
+            yield
+        finally:
+            sys.stdout.flush()
+    except OSError as error:
+        if error.filename is None and error.errno in _NO_ROOM:
+            error.filename = "standard output"
+            # Python would fail again at its exit, on what is still in the buffer.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise
+
+
 def main() -> None:
     """Run a command. The exit status is 2 for bad input, and 1 for a failed check or tool."""
-    # Leave through the `finally` blocks, which end running tools and remove unfinished files.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    end_on_sigterm()
     try:
-        with _plain_warnings():
+        with _plain_warnings(), guarding_inputs(), _checked_output():
             app(prog_name="softsyn")
     except HardwareError as error:
         complain(str(error))

@@ -2,16 +2,17 @@
 
 import contextlib
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import rich.progress
 
-from ..model.reports import Progress
+from ..model.reports import Advance, Progress
 from .output import progress_console, tell
 
-__all__ = ["progress_bar"]
+__all__ = ["frame_counter", "progress_bar"]
 
 _SECONDS_BETWEEN_LINES = 10
+_QUIET_SECONDS = 2
 
 
 @contextlib.contextmanager
@@ -38,3 +39,18 @@ def progress_bar() -> Iterator[Progress]:
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+@contextlib.contextmanager
+def frame_counter(expected: Callable[[], float | None]) -> Iterator[Advance]:
+    """Give a function that counts the frames that are decoded. A short run, or a pipe, shows nothing."""
+    done, started = 0.0, time.monotonic()
+    with progress_bar() as show:
+
+        def advance(frames: float) -> None:
+            nonlocal done
+            done += frames
+            if time.monotonic() - started > _QUIET_SECONDS and (total := expected()):
+                show(min(1, done / total), f"{done:,.0f} of about {total:,.0f} frames")
+
+        yield advance

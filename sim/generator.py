@@ -19,6 +19,7 @@ from ..hw.flow.fit import announce_estimate
 from ..hw.operating_point import OperatingPoint
 from ..model.errors import unknown_name
 from ..model.files.atomic import atomic_output
+from ..model.files.guard import check_outputs
 from ..model.noise import Conditions, PauliLike
 from ..model.reports import Progress, Report, silent
 from ..model.validation import output_folder
@@ -106,7 +107,7 @@ def generate(
     }
     if ram_text:
         paths["ram"], texts["ram"] = folder / f"{name}_ram.hex", ram_text
-    folder.mkdir(parents=True, exist_ok=True)
+    check_outputs(*paths.values())
     for kind, path in paths.items():
         with atomic_output(path) as stream:
             stream.write(texts[kind])

@@ -81,12 +81,13 @@ def decode(
     plan: Plan | CircuitPlan
     if isinstance(setup := design.setup, Setup):
         files, plan = inputs.files(paths, setup.checks_by_sector), noise.plan(setup)
-        columns, batches = setup.graph.variables, inputs.batches(files, _BATCH_FRAMES, setup)
+        columns, reader = setup.graph.variables, setup
     else:
         files = inputs.files(paths, [setup.circuit.num_measurements], "measurement")
         sigma = noise.measurement_sigma(setup.circuit, hardware.circuit.value("sigma"))
         plan = plan_at(design, Conditions(sigma=sigma))
-        columns, batches = setup.circuit.num_observables, inputs.batches(files, _BATCH_FRAMES, setup.circuit)
+        columns, reader = setup.circuit.num_observables, setup.circuit
+    batches = inputs.batches(inputs.reading(files, _BATCH_FRAMES, reader), files[0].kind, reader)
     parameters = design.architecture.parameter_values(plan)
 
     with (
@@ -94,7 +95,7 @@ def decode(
         link.reach(design) as line,
         contextlib.closing(Connection(design, **line)) as connection,
     ):
-        for values in batches:
+        for values, _ in batches:
             write(decode_on_board(connection, design, plan, parameters, values, files[0].kind))
 
 

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ...model.errors import InputError
-from ...model.files.source import errors_in, split_location
+from ...model.files.guard import check_outputs
+from ...model.files.source import errors_in
 from ..options.common import Json, option
 from ..output import print_facts, print_json, print_table
 
@@ -36,10 +36,8 @@ def calibrate(
     from ...sim.rates.plot import save_figure
 
     files, plot = [*shots, *filter(None, [leaked])], plot or output.with_suffix(".png")
-    inputs = {Path(split_location(name)[0]).resolve() for name in files}
-    if plot.resolve() == output.resolve() or inputs & {output.resolve(), plot.resolve()}:
-        raise InputError("the shots, the calibration and its plot each need a file of their own")
     states = read_states(shots, leaked, real=real)
+    check_outputs(output, plot)
     with errors_in(*files):
         calibration = Calibration.fit(*states, real=real)
     save_figure(plot_calibration(calibration, states), plot)

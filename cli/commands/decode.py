@@ -1,6 +1,7 @@
 """`softsyn decode`: decode a file of readouts."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,9 +17,11 @@ from ..options.common import Sector, option
 from ..options.decoder import DecoderOptions, Float
 from ..options.noise import UnevenNoiseOptions
 from ..options.preset import PresetOption
-from ..options.readouts import ReadoutOptions, readout_paths
+from ..options.readouts import Batch, ReadoutOptions, readout_paths
 from ..options.results import ResultOptions
 from ..output import tell
+from ..progress import frame_counter
+from ..signals import nothing_to_clean_up
 
 if TYPE_CHECKING:
     from ...model.circuits.plan import CircuitPlan
@@ -80,9 +83,10 @@ def decode(
     code, paths = named.code_and_files(code, readout)
     paths = readout_paths(paths)
     if circuit.asks_for_circuit(code):
-        stim_source = circuit.load(code, source).source
+        with nothing_to_clean_up():
+            stim_source = circuit.load(code, source).source
         sigma = noise.measurement_sigma(stim_source, circuit.value("sigma"))
-        with errors_in(code):
+        with errors_in(code), nothing_to_clean_up():
             decoder_plan = CircuitPlan(stim_source, circuit.settings(decoder, floating=floating), sigma)
         _decode_circuit(decoder_plan, paths, inputs, results, appended_observables)
         return
@@ -92,9 +96,17 @@ def decode(
     plan = noise.plan(setup)
     batch = 1 + _BATCH_MESSAGES // (graph.matrix.nnz + graph.checks + graph.variables)
 
-    with results.writing(paths, graph.variables, means=["iterations"], posteriors=posteriors) as write:
-        for values in inputs.batches(files, batch, setup):
-            write(setup.by_sector(decode_readouts(plan, values, files[0].kind, posteriors=posteriors)))
+    reading, kind = inputs.reading(files, batch, setup), files[0].kind
+    with nothing_to_clean_up():  # the first call may have to compile the kernel
+        decode_readouts(plan, np.zeros((0, graph.checks)), "llr", posteriors=posteriors)
+
+    with (
+        results.writing(paths, graph.variables, means=["iterations"], posteriors=posteriors) as write,
+        frame_counter(lambda: reading.expected_frames) as advance,
+    ):
+        for values, _ in inputs.batches(reading, kind, setup):
+            write(setup.by_sector(decode_readouts(plan, values, kind, posteriors=posteriors)))
+            advance(len(values))
 
 
 def _decode_circuit(
@@ -102,31 +114,49 @@ def _decode_circuit(
 ) -> None:
     from ...model.circuits.decoder import decode_shots, describe
     from ...model.circuits.inputs import check_shots, shot_width
+    from ...model.circuits.sampling import typical_detectors
 
     inputs = inputs.for_circuit()
     kind, observables = "llr" if inputs.calibration else inputs.kind or "analog", plan.source.num_observables
     if appended and kind != "bits":
         raise InputError("--appended-observables is for detector bits; leave it out")
     width = shot_width(plan, kind)
-    files = inputs.files(
-        paths, [width + observables * appended], "detector" if kind == "bits" else "measurement"
-    )
-    batches = inputs.batches(files, 1 + _BATCH_BYTES // width, plan.source)
-    with results.writing(paths, observables, means=["iterations"]) as write:
+    if kind == "bits":
+        typical = partial(typical_detectors, plan.source, append_observables=appended)
+        files = inputs.files(paths, [width + observables * appended], "detector", typical)
+    else:
+        files = inputs.files(paths, [width], "measurement")
+    reading = inputs.reading(files, 1 + _BATCH_BYTES // width, plan.source)
+    with nothing_to_clean_up():  # the first call finishes the plan, and may have to compile the kernel
+        no_sweep_bits = None if inputs.sweep_bits is None else np.zeros((0, plan.source.num_sweep_bits))
+        decode_shots(plan, check_shots(plan, np.zeros((0, width)), kind, no_sweep_bits))
+
+    batches = inputs.batches(reading, kind, plan.source)
+    with (
+        results.writing(paths, observables, means=["iterations"]) as write,
+        frame_counter(lambda: reading.expected_frames) as advance,
+    ):
         # Whoever feeds a pipe may be waiting for each answer.
-        for shots in _gathered(batches) if Path(split_location(paths[0])[0]).is_file() else batches:
-            outcome = decode_shots(plan, check_shots(plan, shots[:, :width], kind))
+        for values, sweep_bits in (
+            _gathered(batches) if Path(split_location(paths[0])[0]).is_file() else batches
+        ):
+            outcome = decode_shots(plan, check_shots(plan, values[:, :width], kind, sweep_bits), advance)
             write(CircuitResult(outcome.observables.view(np.uint8), outcome.iterations, outcome.converged))
         tell(describe(plan))
 
 
-def _gathered(batches: Iterator[np.ndarray]) -> Iterator[np.ndarray]:
+def _gathered(batches: Iterator[Batch]) -> Iterator[Batch]:
     waiting, size = [], 0
     for batch in batches:
         waiting.append(batch)
-        size += batch.nbytes
+        size += batch.values.nbytes
         if size >= _BATCH_BYTES:
-            yield np.concatenate(waiting)
+            yield _joined(waiting)
             waiting, size = [], 0
     if waiting:
-        yield np.concatenate(waiting)
+        yield _joined(waiting)
+
+
+def _joined(batches: list[Batch]) -> Batch:
+    values, sweep_bits = zip(*batches, strict=True)
+    return Batch(np.concatenate(values), None if sweep_bits[0] is None else np.concatenate(sweep_bits))

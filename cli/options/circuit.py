@@ -33,6 +33,7 @@ _FOR_CIRCUITS = (
     "detectors",
     "solutions",
     "appended_observables",
+    "sweep_bits",
     "queue",
 )
 _FOR_ONE_ROUND = ("joint", "rule", "schedule", "beta", "cutoff", "memory", "sector", "posteriors")

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import numpy as np
 
 from ...model.errors import InputError, unknown_name
 from ...model.files.source import STANDARD_INPUT
-from ...model.readout_kinds import READOUT_KINDS, inverted, rescaled
+from ...model.readout_kinds import CIRCUIT_KINDS, READOUT_KINDS, inverted, rescaled
 from ..output import tell
 from .common import option
 
@@ -20,10 +20,12 @@ if TYPE_CHECKING:
     import stim
 
     from ...model.decoding.setup import Setup
+    from ...model.files.packed_width import TypicalShots
+    from ...model.files.reading import Reading
     from ...model.files.readouts import ReadoutFile
     from ...model.readout.calibration import Calibration
 
-__all__ = ["ReadoutOptions", "readout_paths"]
+__all__ = ["Batch", "ReadoutOptions", "readout_paths"]
 
 
 def readout_paths(given: list[str]) -> list[str]:
@@ -33,13 +35,19 @@ def readout_paths(given: list[str]) -> list[str]:
     return given or [STANDARD_INPUT]
 
 
+class Batch(NamedTuple):
+    values: np.ndarray
+    sweep_bits: np.ndarray | None
+
+
 @dataclass(frozen=True)
 class ReadoutOptions:
     kind: Annotated[
         str | None,
         option(
             "analog (+1 is satisfied; the default), llr, bits or probability (1 is unsatisfied). "
-            "For a circuit, bits are detectors (the default), and the others are measurements.",
+            "For a circuit, bits are its detectors (the default), measurements are its raw bits, and the "
+            "others are a value for each measurement.",
             panel="Files",
         ),
     ] = None
@@ -69,18 +77,25 @@ class ReadoutOptions:
         Path | None,
         option("The values are raw shots, to be read with this file of `calibrate`.", panel="Files"),
     ] = None
+    sweep_bits: Annotated[
+        str | None,
+        option("A file with the sweep bits of each shot of a circuit.", panel="Files", metavar="FILE"),
+    ] = None
 
     def for_circuit(self) -> "ReadoutOptions":
         """Return these options with a circuit's default, which is detector bits."""
         return self if self.kind or self.levels or self.calibration else replace(self, kind="bits")
 
-    def files(self, paths: list[str], widths: list[int], noun: str = "check") -> "list[ReadoutFile]":
+    def files(
+        self, paths: list[str], widths: list[int], noun: str = "check", typical: "TypicalShots | None" = None
+    ) -> "list[ReadoutFile]":
         """Return one file for each matrix, or one whose frames hold the checks of all."""
         from ...model.files.readouts import ReadoutFile
         from ...model.readout.calibration import contents_of
 
-        if self.kind not in (None, *READOUT_KINDS):
-            raise unknown_name("kind of readout", self.kind, READOUT_KINDS)
+        kinds = READOUT_KINDS if noun == "check" else CIRCUIT_KINDS
+        if self.kind not in (None, *kinds):
+            raise unknown_name("kind of readout", self.kind, kinds)
         if self.levels is not None and (self.invert or self.kind not in (None, "analog")):
             raise InputError("--levels says all about analog values; leave out --kind and --invert")
         if self.calibration and (self.kind or self.levels or self.invert or self.bit_order):
@@ -93,27 +108,42 @@ class ReadoutOptions:
         kind = "llr" if self.calibration else "analog" if self._levels() else self.kind
         iq = self._calibration is not None and contents_of(self._calibration).iq
         files = [
-            ReadoutFile(*pair, kind, self.input_format, self.bit_order, noun, iq)
+            ReadoutFile(*pair, kind, self.input_format, self.bit_order, noun, iq, typical)
             for pair in zip(paths, widths, strict=True)
         ]
         if len({file.kind for file in files}) > 1:
             raise InputError("one readout file holds bits; say --kind bits if the other does too")
         return files
 
-    def batches(
-        self, files: "list[ReadoutFile]", most: int, reader: "Setup | stim.Circuit"
-    ) -> Iterator[np.ndarray]:
-        """Return the files' frames side by side, in the scale and sign that the decoder of `reader` takes."""
-        from ...model.files.readouts import read_together
+    def reading(self, files: "list[ReadoutFile]", most: int, reader: "Setup | stim.Circuit") -> "Reading":
+        """Return the reading of these files, and of any sweep bits beside them."""
+        from ...model.files.reading import Reading
+        from ...model.files.readouts import ReadoutFile
+
+        if self.sweep_bits is None:
+            return Reading(files, most, tell)
+        if not (count := getattr(reader, "num_sweep_bits", 0)):
+            raise InputError("--sweep-bits is for a circuit that has sweep bits; leave it out")
+        if self.sweep_bits == STANDARD_INPUT == files[0].path:
+            raise InputError("the shots and their sweep bits cannot both come from standard input")
+        return Reading([*files, ReadoutFile(self.sweep_bits, count, "bits", noun="sweep bit")], most, tell)
+
+    def batches(self, reading: "Reading", kind: str, reader: "Setup | stim.Circuit") -> Iterator[Batch]:
+        """Yield the files' frames side by side, in the scale and sign that the decoder of `reader` takes."""
         from ...model.readout.calibration import assign, calibrated_llrs
 
-        batches = read_together(files, most, tell)
-        if calibration := self._calibration:
-            assignment = assign(calibration, reader)
-            return (calibrated_llrs(calibration, assignment, frames) for frames in batches)
-        if levels := self._levels():
-            return (rescaled(frames, *levels) for frames in batches)
-        return (inverted(frames, files[0].kind) for frames in batches) if self.invert else batches
+        calibration, levels = self._calibration, self._levels()
+        assignment = assign(calibration, reader) if calibration else None
+        for parts in reading:
+            sweep_bits = None if self.sweep_bits is None else parts.pop()
+            values = np.hstack(parts)
+            if calibration and assignment is not None:
+                values = calibrated_llrs(calibration, assignment, values)
+            elif levels:
+                values = rescaled(values, *levels)
+            elif self.invert:
+                values = inverted(values, kind)
+            yield Batch(values, sweep_bits)
 
     @cached_property
     def _calibration(self) -> "Calibration | None":

@@ -3,7 +3,6 @@
 import contextlib
 import shutil
 import sys
-import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from typing import IO, Annotated
 
 from ...model.errors import InputError
 from ...model.files.atomic import atomic_output
+from ...model.files.scratch import spool
 from ...model.files.source import STANDARD_INPUT, split_location
 from ...model.result import AnyResult
 from ..output import print_json, tell
@@ -28,7 +28,9 @@ class ResultOptions:
     output_format: Annotated[
         str | None,
         option(
-            "npy, csv or 01 for the estimates, jsonl for all. Default: by extension, else csv.", panel="Files"
+            "npy, csv, or stim's 01, b8, hits or dets for the estimates; jsonl for all. "
+            "Default: by extension, else csv.",
+            panel="Files",
         ),
     ] = None
     json: Annotated[bool, option("Print JSON Lines; with -o, print a summary as JSON.", "--json")] = False
@@ -44,7 +46,7 @@ class ResultOptions:
         extension = self.output.suffix.lower().removeprefix(".")
         if extension not in RESULT_FORMATS:
             raise InputError(
-                f"{self.output}: end the name in .npy, .csv, .01 or .jsonl, or give --output-format"
+                f"{self.output}: end the name in .{', .'.join(RESULT_FORMATS)}, or give --output-format"
             )
         return extension
 
@@ -53,17 +55,15 @@ class ResultOptions:
         names = [split_location(name)[0] for name in inputs]
         files = [Path(name) for name in names if name != STANDARD_INPUT and Path(name).is_file()]
         if self.output:
-            if self.output.exists() and any(map(self.output.samefile, files)):
-                raise InputError(f"{self.output} is the readout file; write the results to another")
             with atomic_output(self.output, "wb") as stream:
                 yield stream
         elif len(files) < len(inputs):
             yield sys.stdout.buffer  # whoever feeds the pipe may be waiting for these answers
         else:
-            with tempfile.TemporaryFile() as spool:  # a fault late in the file must leave no half output
-                yield spool
-                spool.seek(0)
-                shutil.copyfileobj(spool, sys.stdout.buffer)
+            with spool() as held:  # a fault late in the file must leave no half output
+                yield held
+                held.seek(0)
+                shutil.copyfileobj(held, sys.stdout.buffer)
                 sys.stdout.buffer.flush()
 
     @contextlib.contextmanager

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...model.files.scratch import naming
 from ...model.reports import Progress, silent
 from ..errors import HardwareError, TooLargeError
 from ..tools import ToolTimeoutError, run_tool
@@ -47,7 +48,8 @@ def place_and_route(
 ) -> Routed:
     """Turn the netlist in `folder` into `ROUTED`. It must fit, and meet the clock."""
     family, pins_file = FAMILIES[board.family], f"pins{FAMILIES[board.family].pins_suffix}"
-    (folder / pins_file).write_text(pins)
+    with naming(folder / pins_file):
+        (folder / pins_file).write_text(pins)
     command = [Program.find(family.router).command, *board.device_options]
     command += ["--json", NETLIST, family.pins_option, pins_file]
     command += [family.routed_option, ROUTED, "--report", "timing.json", "--timing-allow-fail"]

@@ -10,6 +10,8 @@ from pathlib import Path
 
 from ...model.errors import unknown_name
 from ...model.files.atomic import atomic_output
+from ...model.files.guard import check_outputs
+from ...model.files.scratch import naming
 from ...model.reports import Progress, Report, silent
 from ...model.validation import output_folder, real_number, whole_number
 from ..design import Design, checked_design
@@ -87,6 +89,8 @@ def synthesize(
     clock_mhz, started = float(pll.mhz), time.monotonic()
     expected = announce_estimate(design, target, progress)
     work = folder / f"{name}-work"
+    bitstream, report_file = folder / (name + family.bitstream_suffix), folder / f"{name}.report.json"
+    check_outputs(bitstream, report_file)
     try:
         if expected.luts > _HOPELESS * target.capacity.luts:
             raise too_large(target, f"about {expected.luts:,} logic cells of {target.capacity.luts:,}")
@@ -96,7 +100,8 @@ def synthesize(
         )
         top = BoardTop(design, family, pll, target.pulled_up_pins)
         files = target.platform().prepare(top, name="top").files
-        cells = synthesize_netlist(files["top.il"], "top", family, work)
+        with naming(work):
+            cells = synthesize_netlist(files["top.il"], "top", family, work)
         ffs = sum(count for cell, count in cells.items() if cell.startswith(family.flip_flop_prefix))
         if ffs > target.capacity.ffs:
             raise too_large(target, f"{ffs:,} flip-flops of {target.capacity.ffs:,}")
@@ -123,8 +128,8 @@ def synthesize(
         {
             "format": "softsyn-report",
             "version": REPORT_VERSION,
-            "bitstream": folder / (name + family.bitstream_suffix),
-            "report": folder / f"{name}.report.json",
+            "bitstream": bitstream,
+            "report": report_file,
             "board": target.name,
             "clock_mhz": clock_mhz,
             "fmax_mhz": routed.fmax_mhz,

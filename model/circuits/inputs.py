@@ -65,7 +65,7 @@ def check_shots(plan: CircuitPlan, shots: ArrayLike, kind: str, sweep_bits: Arra
     if kind != "measurements":
         # Detectors are mostly quiet, as checks are, but a measurement may be 1 every time.
         sigma = np.array([plan.largest_sigma if kind == "analog" else 0])
-        warn_if_implausible(values, kind, sigma, mostly_zeros=kind == "bits")
+        warn_if_implausible(values, kind, sigma, mostly_zeros=kind == "bits" and plan.mostly_quiet)
     return Shots(values, kind, swept)
 
 

@@ -51,6 +51,8 @@ class CircuitPlan:
         self.settings = settings
         self.rounds = problem.rounds
         self.faults = len(problem.faults)
+        self.mostly_quiet = bool((problem.faults.probabilities <= 0.5).all())
+        """Whether every detector is 0 more often than 1."""
         self.arithmetic = RelayArithmetic(settings.arithmetic, problem.typical_priors())
         self._sigma = None if sigma is None else check_sigma(sigma, self.circuit.num_measurements)
 

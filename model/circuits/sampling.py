@@ -7,13 +7,13 @@ import numpy as np
 import stim
 
 from ..channel import syndrome_of
-from .analysis import noiseless_record, without_feedback
+from .analysis import error_model, noiseless_record, without_feedback
 from .measurements import Measurements
 from .readout import sigma_for
 from .rewrite import simplified, without_readout_error
 from .source import Source
 
-__all__ = ["CircuitSampler", "CircuitShots"]
+__all__ = ["CircuitSampler", "CircuitShots", "typical_detectors"]
 
 Reader = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """From the true bits of a record, and a uniform random number for each, to their LLRs."""
@@ -26,6 +26,12 @@ class CircuitShots(NamedTuple):
     observables: np.ndarray
     values: np.ndarray
     """±1 + N(0, σ²) for each measurement; no columns unless the sampler is analog."""
+
+
+def typical_detectors(source: Source, shots: int, *, append_observables: bool) -> np.ndarray:
+    """Return shots as `stim detect` would write them."""
+    detectors, flips, _ = error_model(source).compile_sampler(seed=0).sample(shots)
+    return np.hstack([detectors, flips]) if append_observables else np.asarray(detectors)
 
 
 class CircuitSampler:

@@ -9,6 +9,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
+from .guard import check_outputs
+from .scratch import naming
+
 __all__ = ["atomic_output"]
 
 
@@ -18,11 +21,12 @@ def atomic_output(path: str | os.PathLike[str], mode: str = "w") -> Iterator[IO[
 
     Missing folders are made. If the block raises, whatever was at `path` stays as it was.
     """
+    check_outputs(path)
     encoding, newline = (None, None) if "b" in mode else ("utf-8", "\n")
     given = Path(path)
     if given.exists() and not given.is_file():
         # A device or a pipe must be written to, not replaced.
-        with given.open(mode, encoding=encoding, newline=newline) as stream:
+        with naming(path), given.open(mode, encoding=encoding, newline=newline) as stream:
             yield stream
         return
 
@@ -36,10 +40,11 @@ def atomic_output(path: str | os.PathLike[str], mode: str = "w") -> Iterator[IO[
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     try:
-        with draft.open(mode, encoding=encoding, newline=newline) as stream:
+        with naming(path), draft.open(mode, encoding=encoding, newline=newline) as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
+        check_outputs(path)  # the block may have opened more inputs
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)

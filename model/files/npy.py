@@ -4,7 +4,6 @@ import contextlib
 import io
 import math
 import shutil
-import tempfile
 import tokenize
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from ..errors import InputError
+from .scratch import spool
 from .stored import StoredArray, row_slices
 
 __all__ = ["Header", "open_npy", "read_blocks", "read_header", "refuse_objects", "write_rows"]
@@ -73,11 +73,11 @@ def read_blocks(stream: IO[bytes], header: Header) -> Iterator[np.ndarray]:
     shape, dtype = header.shape, header.dtype
     if header.fortran_order and header.size:
         # A row is spread over the whole stream, so the stream goes to disk first.
-        with tempfile.TemporaryFile() as spool:
-            shutil.copyfileobj(stream, spool)
-            _check_length(spool.tell(), header)
-            spool.flush()
-            array = np.memmap(spool, dtype, "r", shape=shape, order="F")
+        with spool() as copy:
+            shutil.copyfileobj(stream, copy)
+            _check_length(copy.tell(), header)
+            copy.flush()
+            array = np.memmap(copy, dtype, "r", shape=shape, order="F")
             yield from (np.array(array[rows], order="C") for rows in row_slices(shape))
         return
 
@@ -100,12 +100,12 @@ def write_rows(stream: IO[bytes], width: int, dtype: type) -> Iterator[Callable[
     """Give a function that takes rows of `width` values. When the block ends, they go to `stream`."""
     item = np.dtype(dtype)
     # The header counts the rows, and a pipe cannot be rewound to put it in afterwards.
-    with tempfile.TemporaryFile() as spool:
-        yield lambda rows: spool.write(np.asarray(rows, item).tobytes())
-        shape = (spool.tell() // (width * item.itemsize), width)
+    with spool() as copy:
+        yield lambda rows: copy.write(np.asarray(rows, item).tobytes())
+        shape = (copy.tell() // (width * item.itemsize), width)
         npy_format.write_array_header_1_0(stream, {"descr": item.str, "fortran_order": False, "shape": shape})
-        spool.seek(0)
-        shutil.copyfileobj(spool, stream)
+        copy.seek(0)
+        shutil.copyfileobj(copy, stream)
 
 
 def _check_length(found: int, header: Header) -> None:

@@ -9,19 +9,21 @@ from typing import Literal
 
 import numpy as np
 
-from ..errors import InputError, unknown_name
-from ..readout_kinds import PROJECT_IQ, is_bit, out_of_range
+from ..errors import InputError, ReadoutWarning, unknown_name, warn
+from ..readout_kinds import BIT_KINDS, PROJECT_IQ, is_bit, out_of_range
 from .arrays import ARRAY_FORMATS, open_arrays, pick_array, refuse_array_name
 from .formats import FORMATS, identify, is_table
 from .iq_columns import iq_frames, real_frames
+from .packed_width import TypicalShots, better_width, sample_bytes
 from .shots import SHOT_READERS, Shape, unpack_bits
-from .source import Location, display_name, open_input, plain_name, split_location
+from .source import Location, display_name, open_input, plain_name, share_read, split_location
 from .stored import StoredArray
 from .table import Table
 
-__all__ = ["BIT_ORDERS", "READOUT_FORMATS", "ReadoutFile", "read_together"]
+__all__ = ["BIT_ORDERS", "READOUT_FORMATS", "ReadoutFile"]
 
 _STIM_FORMATS = ("01", *SHOT_READERS)
+_UNMARKED = ("b8", "ptb64")  # nothing in them says where a shot ends
 READOUT_FORMATS = (*ARRAY_FORMATS, "csv", "text", *_STIM_FORMATS)
 BIT_ORDERS = ("little", "big")
 
@@ -29,6 +31,7 @@ BIT_ORDERS = ("little", "big")
 _MAX_UNDECIDED_VALUES = 1 << 25
 _RANGES = {
     "bits": "hard bits are 0 or 1, so correct it or choose another --kind",
+    "measurements": "raw bits are 0 or 1, so correct it or choose another --kind",
     "probability": "a probability is from 0 to 1, and 0.5 for a measurement that is missing",
 }
 
@@ -45,8 +48,9 @@ class ReadoutFile:
         stated_kind: without one, stim's formats and packed bits hold bits, and the others analog values.
         stated_format: without one, the content decides where it can, and the extension where it cannot.
         bit_order: says that an array holds eight bits in each byte, the first in its "little" or "big" end.
-        noun: what one value is: a "check", a "detector" or a "measurement".
+        noun: what one value is: a "check", a "detector", a "measurement" or a "sweep bit".
         iq: each value is I and Q: complex, on a last axis of 2, or in two columns side by side.
+        typical: draws frames like the file's own, which helps to tell whether it has another width.
     """
 
     path: Location
@@ -56,21 +60,26 @@ class ReadoutFile:
     bit_order: str | None = None
     noun: str = "check"
     iq: bool = False
+    typical: TypicalShots | None = None
 
     def __post_init__(self) -> None:
         if self.stated_format not in (None, *READOUT_FORMATS):
             raise unknown_name("readout format", self.stated_format, READOUT_FORMATS)
         if self.bit_order not in (None, *BIT_ORDERS):
             raise unknown_name("bit order", self.bit_order, BIT_ORDERS)
-        if self.stated_kind not in (None, "bits") and (self._stim_format or self.bit_order):
+        if self.stated_kind not in (None, *BIT_KINDS) and (self._stim_format or self.bit_order):
             raise InputError(
                 f"{display_name(self.path)}: the {self._stim_format or 'packed'} format holds bits; "
-                "use --kind bits"
+                f"use --kind {self._bit_kind}"
             )
 
     @property
     def kind(self) -> str:
-        return self.stated_kind or ("bits" if self._stim_format or self.bit_order else "analog")
+        return self.stated_kind or (self._bit_kind if self._stim_format or self.bit_order else "analog")
+
+    @property
+    def _bit_kind(self) -> str:
+        return "measurements" if self.noun == "measurement" else "bits"
 
     @cached_property
     def _stim_format(self) -> str | None:
@@ -89,14 +98,22 @@ class ReadoutFile:
     def _shape(self) -> Shape:
         return Shape(self.width, self.noun)
 
-    def read(self, note: _Note) -> Iterator[np.ndarray]:
-        """Yield (frames, width) arrays, of uint8, float64 or complex128, and `note` what was assumed."""
+    def read(
+        self, note: _Note, reached: Callable[[float | None], None] | None = None
+    ) -> Iterator[np.ndarray]:
+        """Yield (frames, width) arrays, of uint8, float64 or complex128, and `note` what was assumed.
+
+        `reached` is told what share of the file has been read, if that is known.
+        """
         with open_input(self.path) as stream:
             blocks: Iterator[_Block] = map(self._checked, self._blocks(stream, note))
             if self.kind == "analog" and self.stated_kind is None:
-                blocks = _unless_bits(blocks)
-            dtype = np.uint8 if self.kind == "bits" else np.complex128 if self.iq else np.float64
-            yield from (np.asarray(frames, dtype) for frames, _, _ in blocks)
+                blocks = _unless_bits(blocks, self._bit_kind)
+            dtype = np.uint8 if self.kind in BIT_KINDS else np.complex128 if self.iq else np.float64
+            for frames, _, _ in blocks:
+                if reached:
+                    reached(share_read(stream))
+                yield np.asarray(frames, dtype)
 
     def _blocks(self, stream: io.BufferedReader, note: _Note) -> Iterator[_Block]:
         # Raw bits may look like anything, so a name for their format goes before the content.
@@ -117,15 +134,38 @@ class ReadoutFile:
             raise InputError("--bit-order is for arrays of packed bits, and this is none; leave it out")
         if file_format not in SHOT_READERS:
             noun = f"I and Q of a {self.noun}" if self.iq else self.noun
-            table = Table(stream, self.width << self.iq, noun)
+            table = Table(stream, self.width << self.iq, noun, self._shape.misfit)
             for values, lines in table:
                 yield (iq_frames if self.iq else real_frames)(values, table.names), "line", lines
         elif not stream.peek():
             raise InputError("there are no shots; check that this is the right file, and that it is whole")
-        elif self.kind == "bits":
-            yield from _numbered(SHOT_READERS[file_format](stream, self._shape))
+        elif self.kind in BIT_KINDS:
+            shots = SHOT_READERS[file_format](stream, self._shape)
+            yield from _numbered(
+                self._counted(shots, file_format, note) if file_format in _UNMARKED else shots
+            )
         else:
-            raise InputError(f"stim's {file_format} format holds bits; use --kind bits")
+            raise InputError(f"stim's {file_format} format holds bits; use --kind {self._bit_kind}")
+
+    def _counted(self, batches: Iterator[np.ndarray], file_format: str, note: _Note) -> Iterator[np.ndarray]:
+        """Pass shots on. At their end, say how many there were, and warn if they have another width."""
+        name, width = display_name(self.path), self._shape.packed_bytes
+        shots, start = 0, []
+        for frames in batches:
+            if shots * width < sample_bytes(width):
+                start.append(np.packbits(frames, axis=1, bitorder="little").ravel())
+            shots += len(frames)
+            yield frames
+        note(f"{name}: read as {shots:,} shots of {self._shape}")
+        # Sweep bits follow a plan, and need not look random.
+        if file_format != "b8" or self.noun == "sweep bit":
+            return
+        if better := better_width(np.concatenate(start), shots * width, width, self.typical):
+            warn(
+                f"{name} looks like {shots * width // better:,} shots of {better} bytes, and was read as "
+                f"{shots:,} of {width}; {self._shape.misfit}",
+                ReadoutWarning,
+            )
 
     def _array_frames(self, array: StoredArray, note: _Note) -> Iterator[np.ndarray]:
         shape, width = array.shape, self.width
@@ -162,7 +202,7 @@ class ReadoutFile:
 
     def _unpacked(self, array: StoredArray, note: _Note) -> Iterator[np.ndarray]:
         orders = "--bit-order little if stim packed it, or big if numpy.packbits did by default"
-        if self.kind != "bits":
+        if self.kind not in BIT_KINDS:
             raise InputError(
                 f"the array of shape {array.shape} looks like {self._shape}, bit-packed; say {orders}"
             )
@@ -179,31 +219,6 @@ class ReadoutFile:
         return block
 
 
-def read_together(
-    files: Sequence[ReadoutFile], most: int, warn: Callable[[str], None]
-) -> Iterator[np.ndarray]:
-    """Yield the files' frames side by side, at most `most` of them at a time."""
-    readers = [file.read(warn) for file in files]
-    waiting = [np.empty(0)] * len(files)
-    done = 0
-    while True:
-        waiting = [
-            rest if len(rest) else next(reader, rest) for rest, reader in zip(waiting, readers, strict=True)
-        ]
-        lengths = [len(frames) for frames in waiting]
-        if not any(lengths):
-            return
-        if not all(lengths):
-            shorter, longer = (display_name(files[lengths.index(pick(lengths))].path) for pick in (min, max))
-            raise InputError(
-                f"{shorter} ends after {done} frames, and {longer} goes on; give each a row a shot"
-            )
-        count = min(most, *lengths)
-        yield np.hstack([frames[:count] for frames in waiting])
-        waiting = [frames[count:] for frames in waiting]
-        done += count
-
-
 def _first(block: _Block, wrong: np.ndarray) -> str:
     """Name the first of a block's `wrong` values."""
     frames, unit, places = block
@@ -211,7 +226,7 @@ def _first(block: _Block, wrong: np.ndarray) -> str:
     return f"{unit} {places[row]}, value {column + 1} is " + f"{frames[row, column]:g}".replace("nan", "NaN")
 
 
-def _unless_bits(blocks: Iterator[_Block]) -> Iterator[_Block]:
+def _unless_bits(blocks: Iterator[_Block], bit_kind: str) -> Iterator[_Block]:
     """Pass frames on once they have shown that they are not hard bits, even with a few stray counts."""
     held: list[_Block] = []
     values = strays = 0
@@ -230,6 +245,8 @@ def _unless_bits(blocks: Iterator[_Block]) -> Iterator[_Block]:
         if values > _MAX_UNDECIDED_VALUES:
             break
     choice = "say --kind bits if 1 is an unsatisfied check, or --kind analog if +1 is a satisfied one"
+    if bit_kind == "measurements":
+        choice = "say --kind measurements if they are raw bits, or --kind analog if +1 stands for 0"
     if strays:
         raise InputError(f"{first_stray}, among values that are mostly 0 and 1; correct it and {choice}")
     if held:

@@ -15,7 +15,7 @@ from . import npy
 
 __all__ = ["RESULT_FORMATS", "result_writer"]
 
-RESULT_FORMATS = ("npy", "csv", "01", "jsonl")
+RESULT_FORMATS = ("npy", "csv", "01", "b8", "hits", "dets", "jsonl")
 JSON_LINES_VERSION = 1
 
 
@@ -35,10 +35,12 @@ def result_writer(
     elif file_format == "csv":
         csv = _csv_of_numbers if posteriors else _csv_of_bits
         yield lambda result: stream.write(csv(table(result)))
-    elif file_format == "01":
+    elif file_format in _STIM_WRITERS:
         if posteriors:
-            raise InputError("the 01 format holds only bits; write posteriors as npy, csv or jsonl")
-        yield lambda result: stream.write(_csv_of_bits(table(result)).replace(b",", b""))
+            raise InputError(
+                f"the {file_format} format holds only bits; write posteriors as npy, csv or jsonl"
+            )
+        yield lambda result: stream.write(_STIM_WRITERS[file_format](result))
     elif file_format == "jsonl":
         numbers = itertools.count()
         yield lambda result: stream.writelines(_json_lines(result, numbers))
@@ -66,6 +68,25 @@ def _csv_of_bits(bits: np.ndarray) -> bytes:
     text[:, ::2] = bits + ord("0")
     text[:, -1] = ord("\n")
     return text.tobytes()
+
+
+def _hits(result: AnyResult) -> bytes:
+    return "".join(",".join(map(str, np.flatnonzero(row))) + "\n" for row in _estimate(result)).encode()
+
+
+def _dets(result: AnyResult) -> bytes:
+    """stim calls an observable L, and any other bit M."""
+    prefix = " L" if isinstance(result, CircuitResult) else " M"
+    shots = ("".join(f"{prefix}{index}" for index in np.flatnonzero(row)) for row in _estimate(result))
+    return "".join(f"shot{shot}\n" for shot in shots).encode()
+
+
+_STIM_WRITERS: dict[str, Callable[[AnyResult], bytes]] = {
+    "01": lambda result: _csv_of_bits(_estimate(result)).replace(b",", b""),
+    "b8": lambda result: np.packbits(_estimate(result), axis=1, bitorder="little").tobytes(),
+    "hits": _hits,
+    "dets": _dets,
+}
 
 
 def _json_lines(result: AnyResult, numbers: Iterator[int]) -> Iterator[bytes]:

@@ -5,14 +5,13 @@ stim reads only whole files, so each run of whole shots goes to it through a tem
 
 import io
 import re
-import tempfile
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
+from .scratch import scratch_folder
 from .stored import rows_in_block
 from .text import read_line_chunks
 
@@ -22,14 +21,16 @@ _READ_BYTES = 1 << 16
 _OBSERVABLE = re.compile(r" L\d+")
 _MISFITS = {
     "check": "check the code and the sector",
-    "detector": "check that it is this circuit's, and see --appended-observables and --kind",
+    "detector": "check that it is this circuit's; raw bits need --kind measurements, and detectors that are "
+    "followed by observables need --appended-observables",
     "measurement": "check that it is this circuit's",
+    "sweep bit": "check that it is this circuit's",
 }
 _PREFIXES = {"detector": "D", "measurement": "M"}
 
 
 class Shape(NamedTuple):
-    """How many values a frame holds, and what one is called: a check, a detector or a measurement."""
+    """How many values a frame holds, and what one is called: a check, a detector, and so on."""
 
     width: int
     noun: str
@@ -148,8 +149,8 @@ def _through_stim(data: bytes, file_format: str, width: int, prefix: str = "M") 
     import stim
 
     count = {"num_detectors" if prefix == "D" else "num_measurements": width}
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "shots")
+    with scratch_folder() as folder:
+        path = folder / "shots"
         path.write_bytes(data)
         return stim.read_shot_data_file(path=str(path), format=file_format, **count).view(np.uint8)
 

@@ -6,13 +6,14 @@ import io
 import os
 import shutil
 import sys
-import tempfile
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any, cast
 
 from ..errors import InputError
+from .guard import note_input
+from .scratch import naming, spool
 
 __all__ = [
     "STANDARD_INPUT",
@@ -23,6 +24,7 @@ __all__ = [
     "open_input",
     "plain_name",
     "rewindable",
+    "share_read",
     "split_location",
 ]
 
@@ -86,8 +88,9 @@ def open_input(location: Location) -> Iterator[io.BufferedReader]:
     """Open a file, or standard input for "-", to read bytes. Errors in the block name the file."""
     path, _ = split_location(location)
     stream: io.BufferedReader[Any]
-    with errors_in(location), contextlib.ExitStack() as stack:
+    with errors_in(location), naming(display_name(location)), contextlib.ExitStack() as stack:
         if path == STANDARD_INPUT:
+            note_input(sys.stdin)
             # A stand-in for standard input need not be able to peek; a buffer of our own can.
             stream = io.BufferedReader(_Arrivals(cast(io.BufferedIOBase, sys.stdin.buffer).readinto1))
         else:
@@ -95,6 +98,7 @@ def open_input(location: Location) -> Iterator[io.BufferedReader]:
                 stream = stack.enter_context(Path(path).open("rb"))
             except OSError as error:
                 raise InputError(f"cannot be read ({error.strerror}); check the path") from None
+            note_input(stream)
         yield _gunzipped(stream) if stream.peek().startswith(_GZIP) else stream
 
 
@@ -104,10 +108,15 @@ def rewindable(stream: IO[bytes]) -> Iterator[IO[bytes]]:
     if stream.seekable():
         yield stream
         return
-    with tempfile.TemporaryFile() as spool:
-        shutil.copyfileobj(stream, spool)
-        spool.seek(0)
-        yield spool
+    with spool() as copy:
+        shutil.copyfileobj(stream, copy)
+        copy.seek(0)
+        yield copy
+
+
+def share_read(stream: io.BufferedReader) -> float | None:
+    """Return how far into its file a stream has come, or None if that cannot be known."""
+    return stream.tell() / max(1, os.fstat(stream.fileno()).st_size) if stream.seekable() else None
 
 
 def _gunzipped(stream: io.BufferedReader) -> io.BufferedReader:

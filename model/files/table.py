@@ -28,6 +28,7 @@ class Table:
     Without one, each has as many values as the first.
 
     Args:
+        misfit: what to do if the first row already has another width.
         bits: the values should be 0 or 1, so every digit is one of them.
         length: the table should be a vector of so many values.
     """
@@ -37,6 +38,7 @@ class Table:
         stream: io.BufferedReader,
         width: int | None = None,
         noun: str = "check",
+        misfit: str = "",
         *,
         bits: bool = False,
         length: int | None = None,
@@ -45,6 +47,7 @@ class Table:
         self._width = self._frame_width = width
         self._bits, self._length = bits, length
         self._wanted = f"{width} are needed, one for each {noun}"
+        self._misfit = misfit
         self._header = Header()
         self._digits_are_values = bits or width not in (None, 1)
         self._has_cut_numbers = False
@@ -188,8 +191,9 @@ class Table:
         if self._width is None:
             self._width, self._wanted = len(values), f"line {row.number} has {len(values)}"
         if len(values) != self._width:
-            mend = _mend(len(values), self._width)
+            mend = "; ".join(filter(None, [_mend(len(values), self._width), self._misfit]))
             raise InputError(f"line {row.number} has {len(values)} values, and {self._wanted}; {mend}")
+        self._misfit = ""
         return values
 
 

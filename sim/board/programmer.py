@@ -1,7 +1,6 @@
 """Loading a bitstream into a board, with openFPGALoader."""
 
 import re
-import tempfile
 from pathlib import Path
 
 from ...hw.errors import HardwareError
@@ -9,6 +8,7 @@ from ...hw.flow.boards import Board
 from ...hw.flow.families import FAMILIES
 from ...hw.tools import find_tool, log_tail, run_tool
 from ...model.errors import InputError
+from ...model.files.scratch import scratch_folder
 from ...model.reports import Progress, silent
 
 __all__ = ["program_board"]
@@ -59,9 +59,9 @@ def program_board(
 
 def _load(bitstream: Path, target: list[str], cable: str | None) -> None:
     command = [_LOADER, *target, *(["--cable", cable] if cable else []), str(bitstream.absolute())]
-    with tempfile.TemporaryDirectory(prefix="softsyn-") as temporary:
-        log = Path(temporary) / "log"
-        run_tool(command, folder=Path(temporary), log=log, time_limit=_TIME_LIMIT)
+    with scratch_folder() as folder:
+        log = folder / "log"
+        run_tool(command, folder=folder, log=log, time_limit=_TIME_LIMIT)
         said = _COLOUR.sub("", log.read_text(errors="replace")).replace(str(bitstream.absolute()), "")
         if _FAILED.search(said):
             raise HardwareError(f"{_LOADER} could not load the board:\n{log_tail(log)}")

@@ -10,6 +10,7 @@ import sinter
 
 from ...model.errors import InputError
 from ...model.files.atomic import atomic_output
+from ...model.files.guard import check_outputs, guarding_inputs
 from ...model.files.source import open_input
 from ...model.files.text import read_lines
 from .metadata import is_sweep_row
@@ -29,6 +30,7 @@ class ResultFile:
     def __init__(self, path: Path) -> None:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a regular file, so a sweep could not resume from it; name one")
+        check_outputs(path)
         self._path = path
         self._entries: _Entries = {}
         self._seen = b""
@@ -67,7 +69,9 @@ class ResultFile:
         # Two versions of the file can share their size, their time and their inode.
         text = self._path.read_bytes() if self._path.exists() else b""
         if text and text != self._seen:
-            for entry in _read([self._path]).values():
+            with guarding_inputs():  # this is the one input that is there to be replaced
+                entries = _read([self._path])
+            for entry in entries.values():
                 _keep_longer(self._entries, entry)
         self._seen = text
 

@@ -2,7 +2,6 @@
 
 import os
 import pickle
-import tempfile
 from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
@@ -14,6 +13,7 @@ from cocotb_tools.runner import get_runner
 from ...hw.errors import HardwareError
 from ...hw.tools import log_tail
 from ...model.files.atomic import atomic_output
+from ...model.files.scratch import scratch_folder
 from .benches.exchange import JOB_FILE, OUTCOME_FILE
 from .verilator import build_program
 
@@ -40,8 +40,7 @@ class Simulator:
 
     def run(self, bench: str, job: Any, *, waveform: Path | None = None) -> Any:
         """Hand `job` to the cocotb module named `bench`, and return what it gives back; see `exchange`."""
-        with tempfile.TemporaryDirectory(prefix="softsyn-") as temporary:
-            folder = Path(temporary)
+        with scratch_folder() as folder:
             (folder / JOB_FILE).write_bytes(pickle.dumps(job))
             search_path = os.pathsep.join(
                 filter(None, [str(config.libs_dir), os.environ.get("LD_LIBRARY_PATH")])

@@ -1,10 +1,8 @@
 # amaranth: UnusedElaboratable=no
 """Long runs of a core against the model, driven from C++: cocotb is too slow for a million frames."""
 
-import tempfile
 from collections.abc import Iterator, Sequence
 from importlib import resources
-from pathlib import Path
 
 import numpy as np
 
@@ -13,6 +11,7 @@ from ...hw.export.plain import PlainCore
 from ...hw.export.verilog import module_name, to_verilog
 from ...hw.packing import whole_bytes
 from ...hw.tools import run_tool
+from ...model.files.scratch import scratch_folder
 from .driver import Answers, Verdict, hold_to_model
 from .frames import Batch, noisy_beat_bits
 from .stimulus import Stimulus
@@ -70,8 +69,7 @@ class LoopedCore:
         widths = {name: design.result_layout[name].width for name in design.result_layout.members}
         fields = [(name, np.uint8, (whole_bytes(width),)) for name, width in widths.items()]
 
-        with tempfile.TemporaryDirectory(prefix="softsyn-") as temporary:
-            folder = Path(temporary)
+        with scratch_folder() as folder:
             np.packbits(bits, axis=-1, bitorder="little").tofile(folder / "frames.bin")
             np.array([*batch.ram.items()], "<i4").tofile(folder / "ram.bin")
             run_tool([self._program, *map(str, arguments)], folder=folder, log=folder / "log")

@@ -6,7 +6,6 @@ import re
 import shutil
 import subprocess
 import sys
-import tempfile
 from collections.abc import Mapping, Sequence
 from importlib import metadata, util
 from pathlib import Path
@@ -14,6 +13,7 @@ from pathlib import Path
 from ...hw.errors import HardwareError
 from ...hw.tools import find_tool, run_tool
 from ...model.files.atomic import atomic_output
+from ...model.files.scratch import scratch_folder
 
 __all__ = ["build_program", "run_verilator"]
 
@@ -64,8 +64,7 @@ def build_program(
 
     for tool in ("make", "c++"):
         find_tool(tool)
-    with tempfile.TemporaryDirectory(prefix="softsyn-") as temporary:
-        folder = Path(temporary)
+    with scratch_folder() as folder:
         for name, text in sources.items():
             (folder / name).write_text(text)
         for name, target in (links or {}).items():

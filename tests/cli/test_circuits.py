@@ -84,6 +84,52 @@ def test_decode_takes_analog_values(run, circuit):
         assert [json.loads(line)["iterations"] for line in lines] == expected
 
 
+@pytest.mark.parametrize("name", ["01", "b8", "hits", "dets"])
+def test_predictions_are_written_in_stims_formats(run, circuit, name):
+    detectors = circuit.compile_detector_sampler(seed=1).sample(50)
+    np.save("shots.npy", detectors)
+    run("decode", "memory.stim", "shots.npy", "-o", f"flips.{name}", "--max-iter", 20)
+    expected = CircuitDecoder(circuit, arithmetic=FixedPoint(), max_iter=20).decode_batch(detectors)
+    assert expected.observables.any()
+    written = stim.read_shot_data_file(path=f"flips.{name}", format=name, num_observables=12)
+    assert (written == expected.observables).all()
+
+
+def test_decode_takes_raw_bits_and_their_sweep_bits(run, softsyn, ring_memory):
+    """The data start as the sweep bits say, which the first detectors compare with."""
+    memory, rng = ring_memory(size=5, p=0.01), np.random.default_rng(0)
+    circuit = stim.Circuit("".join(f"CX sweep[{qubit}] {qubit}\n" for qubit in range(5))) + memory
+    circuit.to_file("swept.stim")
+    sweep_bits = rng.integers(2, size=(200, 5), dtype=bool)
+    shots = (stim.Circuit("X " + " ".join(map(str, np.flatnonzero(bits)))) + memory for bits in sweep_bits)
+    record = np.vstack([shot.compile_sampler(seed=seed).sample(1) for seed, shot in enumerate(shots)])
+    converter = circuit.compile_m2d_converter()
+    _, flips = converter.convert(measurements=record, sweep_bits=sweep_bits, separate_observables=True)
+    np.savetxt("sweep.01", sweep_bits, "%d", "")
+    np.savetxt("short.01", sweep_bits[:-1], "%d", "")
+    stim.write_shot_data_file(data=record, path="raw.b8", format="b8", num_measurements=record.shape[1])
+    np.save("llrs.npy", np.where(record, -4.6, 4.6))
+
+    for shots in ("raw.b8", "--kind", "measurements"), ("llrs.npy", "--kind", "llr"):
+        predicted = bits(run("decode", "swept.stim", *shots, "--sweep-bits", "sweep.01"))
+        assert (predicted != flips).any(axis=1).sum() <= 2 < 20 < flips.any(axis=1).sum()
+        assert "--sweep-bits FILE" in softsyn("decode", "swept.stim", *shots).messages
+        assert (
+            "ends after 199" in softsyn("decode", "swept.stim", *shots, "--sweep-bits", "short.01").messages
+        )
+
+
+def test_raw_bits_in_the_place_of_detectors_get_the_cure(softsyn):
+    circuit = stim.Circuit.generated(
+        "repetition_code:memory", distance=3, rounds=2, before_measure_flip_probability=0.01
+    )
+    circuit.to_file("memory.stim")
+    circuit.compile_sampler(seed=1).sample_write(10, filepath="raw.01", format="01")
+    assert "--kind measurements" in softsyn("decode", "memory.stim", "raw.01").messages
+    assert "--kind measurements" in softsyn("decode", "memory.stim", "raw.01", "--kind", "llr").messages
+    assert softsyn("decode", "memory.stim", "raw.01", "--kind", "measurements").status == 0
+
+
 def test_compare_and_sweep_see_the_same_shots(run):
     common = *NOISY, "--max-iter", 100, "--window", "3:2"
     compared = json.loads(run("compare", *common, "--shots", 1000, "--json"))
@@ -118,6 +164,8 @@ def test_compare_and_sweep_see_the_same_shots(run):
         ("compare lp04-175 --rounds 3", "not a bivariate bicycle code"),
         ("decode memory.stim short.01", "216 are needed, one for each detector"),
         ("decode memory.stim short.01 --posteriors", "--posteriors is for one round"),
+        ("decode memory.stim short.01 --sweep-bits short.01", "a circuit that has sweep bits"),
+        ("decode bb-72 short.01 --sweep-bits short.01", "--sweep-bits is for circuits"),
         ("decode random.stim short.01", "random.stim: detector 0 is not deterministic"),
         ("sweep memory.stim bb-72 -o rates.csv", "bb-72 is a code"),
         ("sweep bb-72 --window 4:2 -o rates.csv", "--window is for circuits"),

@@ -143,7 +143,10 @@ def test_readouts_priors_and_sigmas_from_one_file(softsyn):
     np.savez("run.npz", shots=READOUT, rates=rates, sigmas=sigmas)
     arguments = "decode", "bb-72", "run.npz:shots", "--error-rate=run.npz:rates", "--sigmas=run.npz:sigmas"
     assert_records(softsyn(*arguments, "--json").output, expected(error_rate=rates, sigma=sigmas))
-    assert "is the readout file" in softsyn(*arguments, "-o", "run.npz", "--output-format", "npy").messages
+    assert (
+        "is an input of this command"
+        in softsyn(*arguments, "-o", "run.npz", "--output-format", "npy").messages
+    )
 
 
 @pytest.mark.parametrize("destination", [[], ["-o", "out.csv"], ["-o", "out.npy"]])
@@ -170,7 +173,7 @@ def test_a_fault_late_in_the_file_leaves_no_output(softsyn, destination):
         ("bb-72 r.npy --input-format b9", "did you mean 'b8'"),
         ("bb-72 r.npy --output-format json", "did you mean 'jsonl'"),
         ("bb-72 r.npy -o out.png", "out.png: end the name in"),
-        ("bb-72 r.npy -o r.npy", "is the readout file"),
+        ("bb-72 r.npy -o r.npy", "is an input of this command"),
         ("bb-72 r.npy r.npy", "give one readout file"),
         ("bb-72 r.npy r.b8 --joint", "say --kind bits"),
         ("bb-72 r.npy --joint --sector x", "leave out --sector"),

@@ -40,7 +40,10 @@ def test_what_stim_writes_reads_back(tmp_path, file_format, width, rate):
     ):
         (tmp_path / name).write_bytes(data)
         assert ReadoutFile(tmp_path / name, width).kind == "bits"
-        np.testing.assert_array_equal(read(tmp_path / name, width), bits)
+        notes = []
+        np.testing.assert_array_equal(read(tmp_path / name, width, notes.append), bits)
+        count = f"{tmp_path / name}: read as 640 shots of {width} checks"
+        assert notes == [count] * (file_format in ("b8", "ptb64"))
 
 
 @pytest.mark.parametrize("file_format", FORMATS)

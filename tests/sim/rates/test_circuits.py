@@ -118,6 +118,49 @@ def test_sinter_gets_the_decoders_own_answers():
     ]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "error(0.1) D0 D1",
+        "error(0.1) L0",
+        "error(0) D0 L0",
+        "error(0.1) L1\ndetector D8",
+        "",
+    ],
+)
+def test_sinter_gets_pymatchings_answer_where_there_is_nothing_to_decode(text):
+    model = stim.DetectorErrorModel(text)
+    shots = np.zeros((3, -(-model.num_detectors // 8)), np.uint8)
+    ours, theirs = (
+        decoder.compile_decoder_for_dem(dem=model).decode_shots_bit_packed(
+            bit_packed_detection_event_data=shots
+        )
+        for decoder in (sinter_decoders()["softsyn"], sinter.BUILT_IN_DECODERS["pymatching"])
+    )
+    assert (ours.shape, ours.dtype, ours.tolist()) == (theirs.shape, theirs.dtype, theirs.tolist())
+
+
+PAULI_OBSERVABLE = """
+    X_ERROR(0.05) 0 1 2
+    MPP(0.001) Z0*Z1 Z1*Z2
+    DETECTOR rec[-1]
+    DETECTOR rec[-2]
+    OBSERVABLE_INCLUDE(0) Z0
+"""
+
+
+@pytest.mark.parametrize("misread", ["0.001", "0.999"])
+def test_failures_are_those_of_stims_shots(misread):
+    """Two of three qubits flip in 0.7% of the shots, and misreads add a little."""
+    circuit = stim.Circuit(PAULI_OBSERVABLE.replace("0.001", misread))
+    detectors, flips = circuit.compile_detector_sampler(seed=1).sample(20_000, separate_observables=True)
+    expected = (CircuitDecoder(circuit).decode_batch(detectors).observables != flips).sum()
+    assert 110 < expected < 220
+    compared = compare(circuit, shots=20_000)
+    for decoder in "fixed", "float", "analog":
+        assert compared[decoder]["failures"] == pytest.approx(expected, abs=70)
+
+
 def test_sinters_command_line(tmp_path):
     surface_code().to_file(tmp_path / "memory.stim")
     command = (
