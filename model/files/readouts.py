@@ -134,7 +134,8 @@ class ReadoutFile:
             raise InputError("--bit-order is for arrays of packed bits, and this is none; leave it out")
         if file_format not in SHOT_READERS:
             noun = f"I and Q of a {self.noun}" if self.iq else self.noun
-            table = Table(stream, self.width << self.iq, noun, self._shape.misfit)
+            misfit = self._shape.misfit if self.noun == "detector" else ""
+            table = Table(stream, self.width << self.iq, noun, misfit)
             for values, lines in table:
                 yield (iq_frames if self.iq else real_frames)(values, table.names), "line", lines
         elif not stream.peek():

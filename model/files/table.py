@@ -191,7 +191,7 @@ class Table:
         if self._width is None:
             self._width, self._wanted = len(values), f"line {row.number} has {len(values)}"
         if len(values) != self._width:
-            mend = "; ".join(filter(None, [_mend(len(values), self._width), self._misfit]))
+            mend = self._misfit or _mend(len(values), self._width)
             raise InputError(f"line {row.number} has {len(values)} values, and {self._wanted}; {mend}")
         self._misfit = ""
         return values
