@@ -5,6 +5,7 @@ import re
 import sys
 import zlib
 from collections import Counter
+from collections.abc import Container
 from dataclasses import asdict
 
 from amaranth.back.rtlil import convert
@@ -16,7 +17,7 @@ from ..design import Design
 from ..tools import run_tool
 from .lint import with_pragmas
 
-__all__ = ["design_name", "module_name", "to_verilog"]
+__all__ = ["design_name", "module_name", "refuse_port_name", "to_verilog"]
 
 _LONGEST_NAME = 64
 _LONGEST_STEM = _LONGEST_NAME - len("_joint_01234567")
@@ -42,6 +43,8 @@ _RESERVED = frozenset(
     trireg type typedef union unique unique0 unsigned until until_with untyped use uwire var vectored virtual
     void wait wait_order wand weak weak0 weak1 while wildcard wire with within wor xnor xor""".split()  # noqa: SIM905
 )
+# SystemVerilog's own package and method, and the scope that Verilator puts around a design.
+_BUILT_IN = frozenset({"std", "randomize", "TOP"})
 
 
 def design_name(design: Design) -> str:
@@ -63,13 +66,21 @@ def module_name(design: Design, chosen: str | None = None, *, variant: object = 
     if (
         not re.fullmatch("[A-Za-z][A-Za-z0-9_]*", chosen)
         or len(chosen) > _LONGEST_NAME
-        or chosen in _RESERVED
+        or chosen in _RESERVED | _BUILT_IN
     ):
         raise InputError(
             f"{chosen!r} cannot name a module; use up to {_LONGEST_NAME} letters, digits and underscores, "
-            "starting with a letter, and no Verilog keyword"
+            "starting with a letter, and no word that Verilog or Verilator reserves"
         )
     return chosen
+
+
+def refuse_port_name(name: str, ports: Container[str]) -> None:
+    if name in ports:
+        raise InputError(
+            f"{name!r} cannot name a module, since Verilator refuses one with the name of a port; "
+            "choose another --name"
+        )
 
 
 def to_verilog(component: wiring.Component, name: str) -> str:

@@ -34,6 +34,11 @@ def test_every_file_is_the_same_on_every_run(generate, interface):
     [
         (["--interface", "axi"], "axis"),
         (["--name", "module"], "cannot name a module"),
+        (["--name", "std"], "cannot name a module"),
+        (["--name", "TOP"], "cannot name a module"),
+        (["--name", "randomize"], "cannot name a module"),
+        (["--name", "clk"], "the name of a port"),
+        (["--name", "in_llr"], "the name of a port"),
         (["--name", "a;b"], "cannot name a module"),
         (["--name", "../a"], "cannot name a module"),
         (["--sigma", "-1"], "sigma"),

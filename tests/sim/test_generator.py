@@ -9,8 +9,10 @@ from importlib import util
 from pathlib import Path
 
 import pytest
+import yaml
 
 from softsyn.hw import Design
+from softsyn.hw.export.project import fusesoc_core
 from softsyn.hw.export.verilog import module_name
 from softsyn.hw.tools import find_tool, run_tool
 from softsyn.model import Code, FixedPoint, load_code
@@ -132,7 +134,7 @@ def fusesoc(tmp_path, monkeypatch):
     for variable in "XDG_CONFIG_HOME", "XDG_CACHE_HOME", "XDG_DATA_HOME":
         monkeypatch.setenv(variable, str(tmp_path / "home"))
 
-    def run(target, *options):
+    def run(target, *options, name="decoder"):
         command = [
             find_tool("fusesoc"),
             "--cores-root",
@@ -141,7 +143,7 @@ def fusesoc(tmp_path, monkeypatch):
             "--target",
             target,
             *options,
-            "decoder",
+            name,
         ]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=600)
         return done.returncode, done.stdout + done.stderr
@@ -159,6 +161,23 @@ def test_fusesoc_lints_and_simulates_the_core(fusesoc, tmp_path, interface):
 
     files.waivers.write_text("`verilator_config\n")
     assert fusesoc("lint")[0] != 0
+
+
+@pytest.mark.parametrize("name", ["on", "Off", "YES", "no", "null", "true", "False", "y", "e5"])
+def test_a_name_stays_a_string_in_the_core_file(name):
+    files = dict.fromkeys(["manifest", "waivers", "verilog", "bench", "vectors", "constraints"], f"{name}.v")
+    targets = yaml.safe_load(fusesoc_core(name, files))["targets"]
+    assert [targets[each]["toplevel"] for each in ("lint", "sim", "synth")] == [name, f"{name}_tb", name]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("name", "target"), [("on", "lint"), ("null", "lint"), ("verilator_x", "lint"), ("a__b_", "sim")]
+)
+def test_fusesoc_takes_a_name_that_means_something_to_a_tool(fusesoc, tmp_path, name, target):
+    generate(DESIGNS["default"], tmp_path / "core", name=name)
+    status, output = fusesoc(target, name=name)
+    assert status == 0, output
 
 
 @pytest.mark.parametrize("tool", ["vivado", "quartus"])
