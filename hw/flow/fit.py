@@ -29,8 +29,8 @@ def announce_estimate(design: Design, board: Board, progress: Progress) -> Resou
     if len(design.architecture.parallelisms) == 1 and design.beats in (1, None):
         subject, _ = design.architecture.name
         progress(None, f"{subject} has no circulant structure or symmetry, so its core is fully parallel.")
-    if not fits(design, board) and (advice := folded_advice(design, board)):
-        progress(None, f"It is unlikely to fit {board.name}{advice}.")
+    if not fits(design, board):
+        progress(None, f"It is unlikely to fit {board.name}{_advice(design, board)}.")
     progress(
         None,
         f"Estimate at --parallel {design.parallel}: {'' if design.beats else 'up to '}{cycles} cycles an "
@@ -65,15 +65,23 @@ def fastest_that_fits(design: Design, board: Board, *, may_fold: bool = False) -
     fitting = _fitting(design, board) + (_fitting(folded, board) if folded else [])
     if not fitting:
         needed = estimate(design.with_parallel(1), board)
-        mends = (
-            folded_advice(design, board)
-            or "; lower --bits, take a larger --board, or try a circulant core with --schedule layered"
-        )
         raise HardwareError(
             f"the design does not fit {board.name} at any parallelism: it needs about "
-            f"{needed.luts:,} logic cells, {needed.ffs:,} flip-flops and {needed.brams} block RAMs{mends}"
+            f"{needed.luts:,} logic cells, {needed.ffs:,} flip-flops and {needed.brams} block RAMs"
+            f"{_advice(design, board)}"
         )
     return min(fitting, key=lambda option: option.architecture.latency)
+
+
+def _advice(design: Design, board: Board) -> str:
+    """Return a clause that says what to change in a design that does not fit."""
+    if folded := folded_advice(design, board):
+        return folded
+    if fitting := _fitting(design, board):
+        return f"; --parallel {fitting[-1].parallel} would fit"
+    if design.beats is None:
+        return "; lower --bits, --window or --queue, or take a larger --board"
+    return "; lower --bits, take a larger --board, or try a circulant core with --schedule layered"
 
 
 def _fitting(design: Design, board: Board) -> list[Design]:
