@@ -26,7 +26,8 @@ class OperatingPoint:
         p: for a code, the depolarizing probability, or (pX, pY, pZ). The default is 0.05.
         error_rate: instead of `p`, that of all columns or, for the folded core, of each.
         sigma: the readout noise, for all checks or for each. The default is 0.3, or a circuit's own.
-        circuit: for a streaming core, the same experiment with other noise or another number of rounds.
+        circuit: for a streaming core, the same experiment with other noise, another number of rounds, or
+            other numbers for its qubits.
         calibration: for a core with a front end, one that takes the place of the design's.
 
     Attributes:
@@ -46,10 +47,10 @@ class OperatingPoint:
         calibration: CalibrationLike | None = None,
     ) -> None:
         self._plan = plan = plan_at(design, Conditions(p, sigma, error_rate), circuit)
+        self.parameters = design.architecture.parameter_values(plan)
         if calibration is not None:
             design = with_architecture(design, _front_end(design).recalibrated(load_calibration(calibration)))
         self.design = preloaded(design, plan)
-        self.parameters = design.architecture.parameter_values(plan)
         self.ram_words = design.architecture.ram.words(plan) if design.architecture.ram else {}
 
     def beats(self, readout: ArrayLike, *, kind: str = "analog") -> list[int]:

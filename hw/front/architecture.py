@@ -51,7 +51,7 @@ class CalibratedArchitecture:
         self.places = Places(core, reader)
         llr_bits = (core.beat_layout.size - (core.beats is None)) // self.places.lanes
         self.front = FrontEnd.of(contents_of(calibration), llr_bits, iq_bits, iq_unit)
-        self._assignment = assign(calibration, reader)
+        self._readers = self._readers_for(plan)
         self.first_numbers = self.numbers(plan)
 
         self.name, self.parallel, self.parallelisms = core.name, core.parallel, core.parallelisms
@@ -107,7 +107,7 @@ class CalibratedArchitecture:
             "multipliers": 2 * places.lanes * (1 + front.erases),
             "slot_words": 1 << WORD_BITS,
             "lane_words": 1 << WORD_BITS + places.slot_bits,
-            "qubits": np.where(places.columns < 0, -1, self._assignment.qubits[places.columns]).tolist(),
+            "qubits": self._readers.qubits.tolist(),
         } | ({"core_address": self.core_address} if self._core.ram else {})
         return described | {"timing": timing, "formats": described["formats"] | {"front_end": front_end}}
 
@@ -143,33 +143,41 @@ class CalibratedArchitecture:
 
     def preloaded(self, plan: AnyPlan) -> Self:
         other = copy.copy(self)
-        other.first_numbers = self.numbers(plan)
+        other._readers, other.first_numbers = self._readers_for(plan), self.numbers(plan)
         if self._core.ram:
             other._core = self._core.ram.preloaded(plan)
         return other
 
     def recalibrated(self, calibration: Calibration) -> Self:
-        """Return the same hardware, as a device that has drifted needs it."""
+        """Return the same hardware, for a device that has drifted. `preloaded` fills its RAM."""
         other = copy.copy(self)
-        other.calibration, other._assignment = calibration, assign(calibration, self._reader)
+        other.calibration = calibration
         return other
 
     def numbers(self, plan: AnyPlan) -> np.ndarray:
-        """Return (lanes, slots, count) numbers, with tables in the units of `plan`."""
-        columns, assignment = self.places.columns, self._assignment
-        readers, places = np.unique(
-            (2 * assignment.qubits + assignment.inverted)[columns], return_inverse=True
-        )
-        numbers = [
-            self.front.numbers(assignment.responses[reader // 2], plan.units, inverted=bool(reader % 2))
-            for reader in readers
+        """Return (lanes, slots, count) numbers, for the qubits of `plan` and with tables in its units."""
+        readers, used = self._readers_for(plan), self.places.columns >= 0
+        distinct, places = np.unique((2 * readers.qubits + readers.inverted)[used], return_inverse=True)
+        each = [
+            self.front.numbers(readers.responses[reader // 2], plan.units, inverted=bool(reader % 2))
+            for reader in distinct
         ]
-        return np.asarray(np.array(numbers)[places.reshape(columns.shape)] * (columns >= 0)[..., np.newaxis])
+        numbers = np.zeros((*used.shape, len(each[0])), np.int64)
+        numbers[used] = np.array(each)[places]
+        return numbers
 
     def assignment(self, count: int) -> Assignment:
         """Return the qubits of a frame of `count` values."""
-        own, columns = self._assignment, self.places.columns[self.places.of_columns(count)]
-        return Assignment(own.responses, own.qubits[columns], own.inverted[columns])
+        readers, places = self._readers, self.places.of_columns(count)
+        return Assignment(readers.responses, readers.qubits[places], readers.inverted[places])
+
+    def _readers_for(self, plan: AnyPlan) -> Assignment:
+        """Return the qubit of each lane and slot, or -1. A plan's circuit may number them in its own way."""
+        reader = plan.circuit if isinstance(plan, CircuitPlan) else self._reader
+        assignment = assign(self.calibration, reader)
+        columns = self.places.served(2 * assignment.qubits + assignment.inverted)
+        qubits = np.where(columns < 0, -1, assignment.qubits[columns])
+        return Assignment(assignment.responses, qubits, assignment.inverted[columns])
 
     def llrs(self, samples: Samples, numbers: np.ndarray) -> Llrs:
         """Return what the core behind the front end is given."""

@@ -44,6 +44,20 @@ class Places:
         order = np.argsort(columns[beats, lanes])
         return lanes[order], slots[beats[order]]
 
+    def served(self, readers: np.ndarray) -> np.ndarray:
+        """Return `columns` for another frame, given a number for whatever reads each of its values."""
+        lanes, slots = self.of_columns(len(readers))
+        columns = np.full_like(self.columns, -1)
+        columns[lanes, slots] = np.arange(len(readers))
+        for column in np.flatnonzero(readers[columns[lanes, slots]] != readers)[:1]:
+            raise InputError(
+                f"measurements {column} and {columns[lanes[column], slots[column]]} differ in their qubit or "
+                "its inversion, and the front end holds one set of numbers for both; measure every round in "
+                "one order, or build a core for this circuit"
+            )
+        # An experiment with no middle round reads nothing in that slot, which then follows the first.
+        return np.where((columns < 0) & (self.columns >= 0), np.maximum(columns[:, :1], 0), columns)
+
     def words(self, numbers: np.ndarray) -> dict[int, int]:
         """Return (lanes, slots, count) numbers by their addresses, for the places that are in use."""
         lanes, slots = np.nonzero(self.columns >= 0)
