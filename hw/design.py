@@ -130,6 +130,8 @@ class Design:
                 f"the {architecture} architecture decodes {_DECODES[architecture]}, and this is "
                 f"{_DECODES[fitting]}; {mend}"
             )
+        if front.calibration is not None and isinstance(setup, StreamSetup):
+            setup = setup.for_front_end()
         self.setup = setup
         self.settings = setup.settings
         self._kind = architecture

@@ -88,12 +88,10 @@ class StreamArchitecture:
         )
 
     def lane_columns(self, columns: int) -> np.ndarray:
-        count = self._fold.beats.filled_by(columns)
+        count = self._fold.framing.beats_in(columns)
         if count is None:
             raise InputError(f"{columns:,} measurements are no whole number of this core's rounds")
-        starts = self._fold.beats.starts(count)[:, np.newaxis]
-        numbers = starts[:-1] + np.arange(max(self._fold.beats))
-        return np.where(numbers < starts[1:], numbers, -1)
+        return self._fold.framing.columns(count)
 
     def beat_bits(self, llrs: Llrs) -> np.ndarray:
         bits = self._formats.llr.size
@@ -175,7 +173,7 @@ class StreamArchitecture:
                 "llr_bits": self._formats.llr.size,
                 "largest_magnitude": self._formats.arithmetic.limit,
                 "llrs_per_beat": max(fold.beats),
-                "measurements": fold.beats._asdict(),
+                **fold.framing.describe(),
                 "fewest_beats": fold.fewest_beats,
             },
         }

@@ -1,13 +1,15 @@
 """A circuit folded over time: the few kinds of round from which an experiment of any length is made."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from ...model.errors import InputError
-from .rounds import Beats, Detector, Fault, Reading, Rounds, Shape
+from .framing import Beats, Framing
+from .rounds import Detector, Fault, Reading, Rounds, Shape
 
 __all__ = ["MOST_PRIORS", "Fold", "RoundKind", "Variable"]
 
@@ -39,22 +41,47 @@ class Fold:
 
     kinds: tuple[RoundKind, ...]
     head: int
-    beats: Beats
+    framing: Framing
     reach: int
     """How many rounds past its own a fault's checks may lie."""
 
     @classmethod
-    def of(cls, rounds: Rounds) -> Self:
-        centre = (rounds.count - 1) // 2
+    def of(cls, rounds: Rounds, *, keep_lanes: bool = False) -> Self:
+        """Fold with the record in its own order if that works, and else with the last round's checks first.
+
+        With `keep_lanes`, that order serves only if it leaves the last round's checks in their usual lanes.
+        """
         if rounds.count < 4:
             raise _cannot_fold(f"it has only {rounds.count} rounds of detectors; {_REPEATING}")
-        beats = _find_beats(rounds, centre)
-        starts = beats.starts(rounds.count)
-        detectors = [rounds.detectors(round_, starts) for round_ in range(rounds.count)]
+        compared = [set().union(*rounds.compared(round_)) for round_ in range(rounds.count)]
+        ends, qubits = [1 + max(each, default=0) for each in compared], rounds.qubits()
+        in_order = Framing.in_order(ends, rounds.measurements)
+        framings = [in_order, Framing.checks_first(ends, qubits, compared[-2])]
+        if keep_lanes and in_order and not _keeps_lanes(in_order.columns(rounds.count), qubits):
+            framings.reverse()
+        found = [framing for framing in framings if framing]
+        if not found:
+            raise _cannot_fold(f"its rounds do not take equal shares of the measurements; {_REPEATING}")
+        if len(set(found)) > 1:
+            with suppress(InputError):
+                return cls._framed(rounds, found[0])
+        return cls._framed(rounds, found[-1])
+
+    @classmethod
+    def _framed(cls, rounds: Rounds, framing: Framing) -> Self:
+        centre, places = (rounds.count - 1) // 2, framing.places(rounds.count)
+        detectors = [rounds.detectors(round_, places) for round_ in range(rounds.count)]
         slots = _assign_slots(rounds, detectors, centre)
-        faults = [rounds.faults(round_, starts, slots) for round_ in range(rounds.count)]
+        faults = [rounds.faults(round_, places, slots) for round_ in range(rounds.count)]
         if any(fault.llr < 0 for here in faults for fault in here.values()):
             raise _cannot_fold("a fault is likelier to happen than not; lower the noise")
+        for round_ in range(rounds.count):
+            readers: list[Detector | Fault] = [*detectors[round_], *faults[round_].values()]
+            if any(age < 0 for reader in readers for age, _ in reader.readings):
+                raise _cannot_fold(
+                    f"round {round_} needs more measurements than its beat holds; move the detectors of "
+                    "the data's readout to the last round"
+                )
 
         def repeats(round_: int) -> bool:
             return detectors[round_] == detectors[centre] and _alike(faults[round_], faults[centre])
@@ -75,7 +102,23 @@ class Fold:
             )
             for round_ in chosen
         )
-        return cls(kinds, first, beats, rounds.reach)
+        return cls(kinds, first, framing, rounds.reach)
+
+    def with_priors_of(self, other: Self) -> Self:
+        """Return a fold that can take this one's priors, and those of the same circuit at another step."""
+        numbers: dict[tuple[int, int], int] = {}
+        kinds = []
+        for kind, other_kind in zip(self.kinds, other.kinds, strict=True):
+            variables = {}
+            for shape, variable in kind.variables.items():
+                pair = variable.prior, other_kind.variables[shape].prior
+                variables[shape] = variable._replace(prior=numbers.setdefault(pair, len(numbers)))
+            kinds.append(RoundKind(kind.detectors, variables))
+        return replace(self, kinds=tuple(kinds)) if len(numbers) <= MOST_PRIORS else other
+
+    @property
+    def beats(self) -> Beats:
+        return self.framing.beats
 
     @property
     def tail(self) -> int:
@@ -100,21 +143,21 @@ class Fold:
 
     def prior_values(self, rounds: Rounds) -> list[int]:
         """Return the run-time priors for an experiment, or refuse it if it is not made of these kinds."""
-        if self.beats.filled_by(rounds.measurements) != rounds.count or rounds.count < self.fewest_beats:
+        if self.framing.beats_in(rounds.measurements) != rounds.count or rounds.count < self.fewest_beats:
             raise _another_circuit(
                 f"it has {rounds.measurements:,} measurements in {rounds.count} rounds of detectors, and the "
                 f"core takes {self.fewest_beats} beats or more, of {self.beats.middle} in the middle"
             )
         middles = [self.kinds[self.head]] * (rounds.count - self.head - self.tail)
         kinds = [*self.kinds[: self.head], *middles, *self.kinds[self.head + 1 :]]
-        starts, slots = self.beats.starts(rounds.count), [list(kind.detectors) for kind in kinds]
+        places, slots = self.framing.places(rounds.count), [list(kind.detectors) for kind in kinds]
         for round_, kind in enumerate(kinds):
-            if rounds.detectors(round_, starts) != tuple(kind.detectors.values()):
+            if rounds.detectors(round_, places) != tuple(kind.detectors.values()):
                 raise _another_circuit(f"round {round_} has other detectors")
 
         values: dict[int, int] = {}
         for round_, kind in enumerate(kinds):
-            faults = rounds.faults(round_, starts, slots)
+            faults = rounds.faults(round_, places, slots)
             if rounds.reach != self.reach or _structure(faults) != _structure(kind.variables):
                 raise _another_circuit(f"round {round_} has other faults")
             for shape, fault in faults.items():
@@ -128,19 +171,10 @@ class Fold:
         return [values.get(prior, 0) for prior in range(self.priors)]
 
 
-def _find_beats(rounds: Rounds, centre: int) -> Beats:
-    """Cut the measurement record so that each round's detectors are complete with its beat."""
-    ends = [
-        1 + max((index for compared in rounds.compared(round_) for index in compared), default=0)
-        for round_ in range(rounds.count)
-    ]
-    middle = ends[centre + 1] - ends[centre]
-    needed = max(end - round_ * middle for round_, end in enumerate(ends[:-1]))
-    for first in max(middle, needed), needed:
-        beats = Beats(first, middle, rounds.measurements - first - (rounds.count - 2) * middle)
-        if min(beats) > 0:
-            return beats
-    raise _cannot_fold(f"its rounds do not take equal shares of the measurements; {_REPEATING}")
+def _keeps_lanes(columns: np.ndarray, qubits: np.ndarray) -> bool:
+    """Tell whether the last beat but one reads the qubits of the beat before it."""
+    earlier, later = np.where(columns < 0, -1, qubits[columns])[-3:-1]
+    return bool((earlier == later).all())
 
 
 def _assign_slots(rounds: Rounds, detectors: list[tuple[Detector, ...]], centre: int) -> list[list[int]]:

@@ -7,33 +7,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ...model.circuits.measurements import Measurements
 from ...model.circuits.plan import CircuitPlan
 from ...model.circuits.problem import Problem
 from ...model.circuits.readout import Readout
 from ...model.circuits.windows import cut_windows
 from ...model.decoding.relay_rule import RelayArithmetic
 
-__all__ = ["Beats", "Detector", "Fault", "Reading", "Rounds", "Shape"]
+__all__ = ["Detector", "Fault", "Reading", "Rounds", "Shape"]
 
 Reading = tuple[int, int]
 """A measurement: how many beats before its round's own it came, and its place in that beat."""
-
-
-class Beats(NamedTuple):
-    """How many measurements the first beat has, each later one, and the last."""
-
-    first: int
-    middle: int
-    last: int
-
-    def starts(self, count: int) -> np.ndarray:
-        """Return where each of `count` beats starts in the measurement record, and where the last ends."""
-        return np.cumsum([0, self.first, *[self.middle] * (count - 2), self.last])
-
-    def filled_by(self, measurements: int) -> int | None:
-        """Return the beats that a record of this length fills exactly."""
-        middles, left_over = divmod(measurements - self.first - self.last, self.middle)
-        return None if left_over or middles < 0 else middles + 2
 
 
 class Detector(NamedTuple):
@@ -67,7 +51,7 @@ class Rounds:
         readout, first = Readout(plan.circuit, columns, None).of_window(cut)
         self._window = window = cut.window
         self.count, self.reach = window.rounds, window.reach
-        self.measurements = plan.circuit.num_measurements
+        self._circuit, self.measurements = plan.circuit, plan.circuit.num_measurements
 
         unrounded = RelayArithmetic(None, problem.typical_priors())
         (exact,) = cut_windows(problem, unrounded, None, measured)
@@ -81,33 +65,37 @@ class Rounds:
         weighed = np.split(first + readout.weighed, readout.variable_starts[1:])
         self._weighed = dict(zip(window.measured.tolist(), weighed, strict=False))
 
+    def qubits(self) -> np.ndarray:
+        """Return the qubit that each measurement reads; -1 unless that is a single one."""
+        return Measurements.of(self._circuit).qubits
+
     def compared(self, round_: int) -> list[list[int]]:
         """Return the measurements in each detector of a round."""
         return self._compared[slice(*self._window.check_starts[round_ : round_ + 2])]
 
-    def detectors(self, round_: int, starts: np.ndarray) -> tuple[Detector, ...]:
-        """Return a round's detectors, given where each beat starts."""
+    def detectors(self, round_: int, places: np.ndarray) -> tuple[Detector, ...]:
+        """Return a round's detectors, given the beat and the lane of each measurement."""
         checks = range(*self._window.check_starts[round_ : round_ + 2])
         return tuple(
-            Detector(_readings(self._compared[check], round_, starts), self._noiseless[check])
+            Detector(_readings(self._compared[check], round_, places), self._noiseless[check])
             for check in checks
         )
 
-    def faults(self, round_: int, starts: np.ndarray, slots: Sequence[Sequence[int]]) -> dict[Shape, Fault]:
+    def faults(self, round_: int, places: np.ndarray, slots: Sequence[Sequence[int]]) -> dict[Shape, Fault]:
         """Return a round's faults, given the slot of each detector of each round."""
         window, found = self._window, {}
         ahead = window.check_starts[round_ : round_ + self.reach + 2].tolist()
-        places = {
+        slot_of = {
             check: (lag, slots[round_ + lag][check - start])
             for lag, (start, stop) in enumerate(pairwise(ahead))
             for check in range(start, stop)
         }
         for column in range(*window.variable_starts[round_ : round_ + 2]):
             # A fault that no detector sees is never chosen.
-            if checks := tuple(sorted(places[check] for check in _entries(self._checks, column))):
+            if checks := tuple(sorted(slot_of[check] for check in _entries(self._checks, column))):
                 found[Shape(checks, tuple(sorted(_entries(self._observables, column))))] = Fault(
                     int(window.keys[column]),
-                    _readings(self._weighed.get(column, ()), round_, starts),
+                    _readings(self._weighed.get(column, ()), round_, places),
                     float(self._llrs[column]),
                     int(window.priors[column]),
                 )
@@ -119,9 +107,8 @@ def _entries(matrix: sparse.csr_matrix | sparse.csc_matrix, line: int) -> list[i
 
 
 def _readings(
-    measurements: Sequence[int] | np.ndarray, round_: int, starts: np.ndarray
+    measurements: Sequence[int] | np.ndarray, round_: int, places: np.ndarray
 ) -> tuple[Reading, ...]:
     if not len(measurements):
         return ()
-    beats = np.searchsorted(starts, measurements, side="right") - 1
-    return tuple(sorted(zip((round_ - beats).tolist(), (measurements - starts[beats]).tolist(), strict=True)))
+    return tuple(sorted((round_ - beat, lane) for beat, lane in places[np.asarray(measurements)].tolist()))

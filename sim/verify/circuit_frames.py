@@ -1,9 +1,12 @@
 """Whole experiments to test a streaming core on: those of its circuit, and ones made to reach its corners."""
 
 import copy
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from types import SimpleNamespace
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,6 +20,7 @@ from ...model.circuits.rewrite import without_readout_error
 from ...model.circuits.sampling import CircuitSampler
 from ...model.decoding import relay
 from ...model.decoding.plan import Llrs
+from ...model.errors import InputError
 from .frames import Batch
 
 __all__ = ["CircuitFrames"]
@@ -25,6 +29,7 @@ _ROUNDS_TOGETHER = 6000
 _CORNER_FRAMES = 2
 _CORNER_ITERATIONS = 20  # into the third leg
 _LONG_RUN = 70
+_Priors = TypeVar("_Priors", int, np.ndarray)
 
 
 class CircuitFrames:
@@ -57,8 +62,6 @@ class CircuitFrames:
             llrs = Llrs(negative, np.broadcast_to(magnitude, signs.shape).copy())
             return Batch(name, plan, usual.parameters | {"max_iter": max_iter}, llrs)
 
-        coarser = replace(setup.number_format, step=1.6 * short.plan.arithmetic.step)
-        other_priors = CircuitPlan(short.plan.circuit, replace(setup.settings, arithmetic=coarser))
         window, commit = setup.window, setup.commit
         lengths = {setup.fold.fewest_beats, window - 1, window, window + 1, window + commit}
         return [
@@ -71,10 +74,10 @@ class CircuitFrames:
             batch("sure but misread", signs ^ few, limit),
             batch("γ of magnitude 0", signs ^ few, 0),
             batch("a long run", noise, any_size, max_iter=_LONG_RUN),
-            self._experiment(other_priors).draw("other priors", _CORNER_FRAMES, rng),
+            _with_other_priors(short.draw("other priors", _CORNER_FRAMES, rng)),
             *(
-                self._experiment(plan).draw(f"{plan.rounds.measured} rounds", _CORNER_FRAMES, rng)
-                for plan in setup.plans_of(lengths)
+                experiment.draw(f"{experiment.plan.rounds.measured} rounds", _CORNER_FRAMES, rng)
+                for experiment in self._experiments(lengths)
             ),
         ]
 
@@ -102,8 +105,31 @@ class CircuitFrames:
     @cached_property
     def _short(self) -> "_Experiment":
         """Three windows, if the circuit has a loop to set its length by."""
-        plans = self._setup.plans_of([self._setup.window + self._setup.commit + 1])
-        return self._experiment(plans[0]) if plans else self._own
+        experiments = self._experiments([self._setup.window + self._setup.commit + 1])
+        return experiments[0] if experiments else self._own
+
+    def _experiments(self, lengths: Iterable[int]) -> list["_Experiment"]:
+        """Leave out any length that `OperatingPoint` would refuse, as where a loop must run an even count."""
+        experiments = []
+        for plan in self._setup.plans_of(lengths):
+            with suppress(InputError):
+                experiments.append(self._experiment(plan))
+        return experiments
+
+
+def _with_other_priors(batch: Batch) -> Batch:
+    """Lower every prior by one rule, in the model and at the ports. Faults that share a prior still do."""
+
+    def lowered(priors: _Priors) -> _Priors:
+        return priors * 5 // 8
+
+    plan = copy.copy(batch.plan)
+    plan.soft_positions = [
+        position._replace(window=replace(position.window, priors=lowered(position.window.priors)))
+        for position in plan.soft_positions
+    ]
+    priors = {name: lowered(value) for name, value in batch.parameters.items() if name.startswith("prior_")}
+    return replace(batch, plan=plan, parameters=batch.parameters | priors)
 
 
 class _Experiment:
