@@ -14,9 +14,10 @@ from ...hw.design import Design, StreamSetup
 from ...hw.packing import result_bits
 from ...model.channel import Seed
 from ...model.circuits import sliding
-from ...model.circuits.inputs import quantize_shots
+from ...model.circuits.analysis import noiseless_record
 from ...model.circuits.plan import CircuitPlan
-from ...model.circuits.rewrite import without_readout_error
+from ...model.circuits.readout import llr_sizes
+from ...model.circuits.rewrite import simplified, without_readout_error
 from ...model.circuits.sampling import CircuitSampler
 from ...model.decoding import relay
 from ...model.decoding.plan import Llrs
@@ -65,9 +66,7 @@ class CircuitFrames:
         window, commit = setup.window, setup.commit
         lengths = {setup.fold.fewest_beats, window - 1, window, window + 1, window + commit}
         return [
-            batch(
-                "no errors", np.broadcast_to(short.plan.circuit.reference_sample(), signs.shape).copy(), limit
-            ),
+            batch("no errors", np.tile(noiseless_record(short.plan.circuit), (len(signs), 1)), limit),
             batch("never halts", noise, limit),
             batch("one iteration", noise, any_size, max_iter=1),
             batch("misread measurements", signs ^ few, any_size),
@@ -133,6 +132,8 @@ def _with_other_priors(batch: Batch) -> Batch:
 
 
 class _Experiment:
+    """Draws the frames of one circuit, with every sweep bit 0, as the core takes them."""
+
     def __init__(self, design: Design, plan: CircuitPlan, *, exact: bool) -> None:
         self.plan, self._exact = plan, exact
         self._parameters = design.architecture.parameter_values(plan)
@@ -142,8 +143,11 @@ class _Experiment:
         stim_seed = int(np.random.default_rng(seed).integers(2**63))
         if self._sampler.is_analog and not self._exact:
             values = self._sampler.sample(frames, stim_seed).values
-            llrs = quantize_shots(self.plan, values, "analog")
+            # The core takes LLRs, and a value that is wrong more often than not speaks for the other bit.
+            ones = (values < 0) ^ (self.plan.measurements.flip_probabilities > 0.5)
+            llrs = Llrs(ones, self.plan.units(llr_sizes(values, "analog", self.plan.sigma)))
         else:
-            ones = without_readout_error(self.plan.circuit).compile_sampler(seed=stim_seed).sample(frames)
+            circuit = without_readout_error(simplified(self.plan.circuit))
+            ones = circuit.compile_sampler(seed=stim_seed).sample(frames)
             llrs = Llrs(ones, np.full(ones.shape, self.plan.arithmetic.limit))
         return Batch(name, self.plan, self._parameters, llrs)

@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 import pytest
+from circuit_zoo import line_memory
 
 from softsyn.hw import Design, OperatingPoint
 from softsyn.model import CircuitDecoder, FixedPoint, InputError
@@ -16,7 +17,7 @@ OPTIONS = {"window": (4, 2), "max_iter": 20}
 AROUND_THE_DATA = 1, 0, 2, 4, 3
 
 
-def test_the_checks_keep_their_lanes_and_the_data_make_the_last_beat(line_memory, tmp_path):
+def test_the_checks_keep_their_lanes_and_the_data_make_the_last_beat(tmp_path):
     design = Design(line_memory(4, last=AROUND_THE_DATA), queue=8, **OPTIONS)
     assert design.architecture.lane_columns(11).tolist() == [
         [0, 1, -1],
@@ -30,14 +31,14 @@ def test_the_checks_keep_their_lanes_and_the_data_make_the_last_beat(line_memory
     assert formats["last_two_beats"] == [[0, 4], [1, 2, 3]]
 
 
-def test_a_record_that_folds_in_its_own_order_keeps_it(line_memory):
+def test_a_record_that_folds_in_its_own_order_keeps_it():
     architecture = Design(line_memory(last=(0, 1, 2, 3, 4))).architecture
     columns, formats = architecture.lane_columns(23), architecture.describe()["formats"]
     assert columns[columns >= 0].tolist() == list(range(23)) and "last_two_beats" not in formats
     assert formats["measurements"] == {"first": 4, "middle": 2, "last": 1}
 
 
-def test_every_order_of_the_last_round_folds(line_memory):
+def test_every_order_of_the_last_round_folds():
     for last in list(itertools.permutations(range(5)))[::11]:
         design = Design(line_memory(last=last))
         columns = design.architecture.lane_columns(23)
@@ -45,13 +46,13 @@ def test_every_order_of_the_last_round_folds(line_memory):
         assert OperatingPoint(design, circuit=line_memory(13, last=last)).parameters["prior_0"] > 0
 
 
-def test_a_core_refuses_a_circuit_that_ends_in_another_order(line_memory):
+def test_a_core_refuses_a_circuit_that_ends_in_another_order():
     with pytest.raises(InputError, match="other detectors"):
         OperatingPoint(Design(line_memory(last=AROUND_THE_DATA)), circuit=line_memory())
 
 
 @pytest.mark.parametrize("last", [AROUND_THE_DATA, (0, 1, 2, 3, 4), (3, 1, 0, 2, 4)])
-def test_a_front_end_reads_each_qubit_with_its_own_numbers(line_memory, chip, last):
+def test_a_front_end_reads_each_qubit_with_its_own_numbers(chip, last):
     calibration, read = chip(5)
     circuit = line_memory(last=last)
     point = OperatingPoint(Design(circuit, calibration=calibration))
@@ -60,7 +61,7 @@ def test_a_front_end_reads_each_qubit_with_its_own_numbers(line_memory, chip, la
 
 
 @pytest.mark.long
-def test_the_core_gives_the_flips_of_circuit_decoder(line_memory):
+def test_the_core_gives_the_flips_of_circuit_decoder():
     circuit = line_memory(last=AROUND_THE_DATA, p=0.05)
     design = Design(circuit, queue=8, **OPTIONS)
     assert cosimulate(design, 30).differences == []
@@ -74,6 +75,6 @@ def test_the_core_gives_the_flips_of_circuit_decoder(line_memory):
 
 
 @pytest.mark.long
-def test_it_equals_the_model_behind_a_front_end(line_memory, chip):
+def test_it_equals_the_model_behind_a_front_end(chip):
     design = Design(line_memory(last=(0, 1, 2, 3, 4)), queue=8, calibration=chip(5)[0], **OPTIONS)
     assert cosimulate(design, 20).differences == []
