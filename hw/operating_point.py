@@ -53,19 +53,28 @@ class OperatingPoint:
         self.design = preloaded(design, plan)
         self.ram_words = design.architecture.ram.words(plan) if design.architecture.ram else {}
 
-    def beats(self, readout: ArrayLike, *, kind: str = "analog") -> list[int]:
+    def beats(
+        self, readout: ArrayLike, *, kind: str = "analog", sweep_bits: ArrayLike | None = None
+    ) -> list[int]:
         """Return the input beats of one frame. A joint core takes the checks of Hx, then those of Hz.
 
-        `kind` is as for `Decoder.decode`. A streaming core takes a shot's whole measurement record, and a
-        core with a front end takes raw shots, as `Calibration.llr` does.
+        `kind` is as for `Decoder.decode`. A streaming core takes a shot's whole measurement record, with
+        `kind` and `sweep_bits` as for `CircuitDecoder.decode`. A core with a front end takes raw shots, as
+        `Calibration.llr` does.
+
+        Raises:
+            InputError: if the detectors depend on sweep bits that are not given, or that a front end would
+                have to allow for.
         """
         values: Llrs | Samples
         if front_end_of(self.design):
             if kind != "analog":
                 raise InputError(f"{self.design} has a front end, and takes raw shots; leave out kind")
+            _refuse_swept_samples(self._plan, sweep_bits)
             values = self._samples(readout, 1)
         else:
-            values = quantize(self._plan, self._frames(real_array("the readout", readout), 1), kind)
+            frames = self._frames(real_array("the readout", readout), 1)
+            values = quantize(self._plan, frames, kind, sweep_bits)
         (beats,) = self.design.architecture.beat_bits(values)
         return [bits_to_int(beat) for beat in beats]
 
@@ -120,10 +129,32 @@ def plan_at(
     return CircuitPlan(setup.circuit if circuit is None else circuit, setup.settings, sigma)
 
 
-def quantize(plan: Plan | CircuitPlan, readout: ArrayLike, kind: str) -> Llrs:
+def quantize(
+    plan: Plan | CircuitPlan, readout: ArrayLike, kind: str, sweep_bits: ArrayLike | None = None
+) -> Llrs:
     """Return the LLRs of a user's frames, and warn if they are probably of another kind."""
     if isinstance(plan, CircuitPlan):
-        return quantize_shots(plan, readout, kind)
+        return quantize_shots(plan, readout, kind, sweep_bits)
+    _refuse_sweep_bits(sweep_bits)
     llrs = plan.quantize(readout, kind)
     plan.screen(np.asarray(readout), kind)
     return llrs
+
+
+def _refuse_sweep_bits(sweep_bits: ArrayLike | None) -> None:
+    if sweep_bits is not None:
+        raise InputError("only a circuit has sweep bits, and this is one round of a code; leave them out")
+
+
+def _refuse_swept_samples(plan: Plan | CircuitPlan, sweep_bits: ArrayLike | None) -> None:
+    """The host allows for sweep bits by flipping signs, and a raw shot has no sign yet."""
+    if not isinstance(plan, CircuitPlan):
+        _refuse_sweep_bits(sweep_bits)
+        return
+    missing = sweep_bits is None and plan.sweep_bits.needed
+    if missing or plan.sweep_bits.flipped_measurements(sweep_bits, 1) is not None:
+        raise InputError(
+            "the circuit's detectors depend on its sweep bits, and a core with a front end takes them all "
+            "as 0; if they are, give sweep_bits of zeros, and if not, build the core without a calibration "
+            "and give it the LLRs of Calibration.llr with the sweep bits"
+        )

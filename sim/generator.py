@@ -8,7 +8,7 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from ..hw.axi import AxiCore
-from ..hw.design import Design, checked_design
+from ..hw.design import Design, StreamSetup, checked_design, front_end_of
 from ..hw.export.lint import waiver_file
 from ..hw.export.manifest import manifest
 from ..hw.export.plain import PlainCore
@@ -17,7 +17,8 @@ from ..hw.export.verilog import module_name, refuse_port_name, to_verilog
 from ..hw.flow.boards import DEFAULT_BOARD, find_board
 from ..hw.flow.fit import announce_estimate
 from ..hw.operating_point import OperatingPoint
-from ..model.errors import unknown_name
+from ..model.circuits.plan import CircuitPlan
+from ..model.errors import unknown_name, warn
 from ..model.files.atomic import atomic_output
 from ..model.files.guard import check_outputs
 from ..model.noise import Conditions, PauliLike
@@ -89,6 +90,8 @@ def generate(
     top = PlainCore(design) if reset_values is None else AxiCore(design, reset_values)
     described = manifest(design, top, name, interface=interface, conditions=conditions)
     refuse_port_name(name, described["ports"])
+    if isinstance(design.setup, StreamSetup):
+        _warn_of_signs(design.setup.plan, has_front_end=front_end_of(design) is not None)
     cost = announce_estimate(design, target, progress)
 
     paths = {kind: folder / (name + ending) for kind, ending in _ENDINGS.items()}
@@ -116,3 +119,19 @@ def generate(
 
     estimate = vars(cost) | {"cycles_per_iteration": design.architecture.latency.cycles_per_iteration}
     return Generated({"module": name, **paths, "parallel": design.parallel, "estimate": estimate})
+
+
+def _warn_of_signs(plan: CircuitPlan, *, has_front_end: bool) -> None:
+    """Say where the core's inputs are not simply what the circuit records."""
+    if plan.sweep_bits.needed:
+        cure = (
+            "its front end cannot allow for others"
+            if has_front_end
+            else "flip the sign of each measurement that they flip, as OperatingPoint.beats does"
+        )
+        warn(f"the circuit's detectors depend on its sweep bits, and the core takes them all as 0; {cure}")
+    if not has_front_end and (plan.measurements.flip_probabilities > 0.5).any():
+        warn(
+            "a measurement is wrong more often than not, and the core trusts every sign; give it that "
+            "measurement's LLR, whose sign is the opposite of the recorded bit's"
+        )

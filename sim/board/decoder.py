@@ -49,9 +49,13 @@ def decode_on_board(
     parameters: dict[str, int],
     readout: ArrayLike,
     kind: str,
+    sweep_bits: ArrayLike | None = None,
 ) -> BoardResult | JointBoardResult | CircuitBoardResult:
-    """Decode a batch, and give the model's kind of result: a joint one is parted into its sectors."""
-    llrs, ram = quantize(plan, real_array("the readout", readout), kind), design.architecture.ram
+    """Decode a batch, and give the model's kind of result: a joint one is parted into its sectors.
+
+    For a circuit, `kind` and `sweep_bits` are as for `CircuitDecoder.decode_batch`.
+    """
+    llrs, ram = quantize(plan, real_array("the readout", readout), kind, sweep_bits), design.architecture.ram
     fields, cycles = connection.decode(parameters, llrs, ram.words(plan) if ram else {})
     fields["iterations"] = fields["iterations"].astype(np.int32)
     if not isinstance(design.setup, Setup):
