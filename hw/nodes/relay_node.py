@@ -3,23 +3,25 @@
 from amaranth import Cat, Const, Module, Mux, signed
 from amaranth.lib import data
 
-from ...model.decoding.relay_rule import STRENGTH_BITS, STRENGTHS
+from ...model.decoding.relay_rule import STRENGTH_BITS, RelayRule
 from ..component import Component, In, Out
 from .formats import Formats
 from .logic import add, any_of, delayed, register, wire
 from .sums import OPERANDS_A_STAGE, Term, sum_in_groups, sum_of
 
-__all__ = ["STRENGTH", "RelayNode", "relay_latency", "strength_code"]
-
-_SIZES = sorted({abs(int(strength)) for strength in STRENGTHS.flat} - {0})
-
-STRENGTH = data.StructLayout({"size": len(_SIZES), "negative": 1})
-"""A memory strength g: one bit for each |g| that occurs, and its sign."""
+__all__ = ["RelayNode", "StrengthFormat", "relay_latency"]
 
 
-def strength_code(strength: int) -> int:
-    size = 1 << _SIZES.index(abs(strength)) if strength else 0
-    return size | (strength < 0) << len(_SIZES)
+class StrengthFormat:
+    """How a memory strength g travels: as one bit for each |g| that the rule has, and its sign."""
+
+    def __init__(self, rule: RelayRule) -> None:
+        self.sizes = sorted({abs(strength) for strength in (rule.first_strength, *rule.levels)} - {0})
+        self.layout = data.StructLayout({"size": len(self.sizes), "negative": 1})
+
+    def encode(self, strength: int) -> int:
+        size = 1 << self.sizes.index(abs(strength)) if strength else 0
+        return size | (strength < 0) << len(self.sizes)
 
 
 def relay_latency(degree: int) -> int:
@@ -39,14 +41,18 @@ class RelayNode(Component):
         messages: in ones' complement.
     """
 
-    def __init__(self, formats: Formats, posterior_bits: int, degree: int, latency: int) -> None:
-        self._latency = latency
+    def __init__(
+        self, formats: Formats, strengths: StrengthFormat, posterior_bits: int, degree: int, latency: int
+    ) -> None:
+        self._sizes, self._latency = strengths.sizes, latency
         # No sum can pass a prior, the largest memory term and all the messages.
-        largest = (degree + 1) * formats.arithmetic.limit + (max(_SIZES) << posterior_bits >> STRENGTH_BITS)
+        memory = max(self._sizes) << posterior_bits >> STRENGTH_BITS
+        largest = (degree + 1) * formats.arithmetic.limit + memory
         self._width = max(largest.bit_length() + 1, posterior_bits + 1)
         self._messages = [f"message_{edge}" for edge in range(degree)]
         super().__init__(
-            {"prior": In(formats.magnitude), "old": In(signed(posterior_bits)), "strength": In(STRENGTH)}
+            {"prior": In(formats.magnitude), "old": In(signed(posterior_bits))}
+            | {"strength": In(strengths.layout)}
             | {name: In(formats.message) for name in self._messages}
             | {"posterior": Out(signed(posterior_bits))}
         )
@@ -64,9 +70,9 @@ class RelayNode(Component):
         strength = register(m, self.strength, "late_strength")
         turned = wire(m, difference ^ strength.negative.replicate(bits + 1), "turned", signed(bits + 1))
         products = [
-            Mux(strength.size[at], turned * size >> STRENGTH_BITS, 0) for at, size in enumerate(_SIZES)
+            Mux(strength.size[at], turned * size >> STRENGTH_BITS, 0) for at, size in enumerate(self._sizes)
         ]
-        memory_bits = bits + 1 + (max(_SIZES) - 1).bit_length() - STRENGTH_BITS
+        memory_bits = bits + 1 + (max(self._sizes) - 1).bit_length() - STRENGTH_BITS
         memory = wire(m, any_of(products), "memory", signed(memory_bits))
         remembered = add(
             m,

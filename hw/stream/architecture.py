@@ -11,7 +11,6 @@ from ...model.circuits.plan import CircuitPlan
 from ...model.decoding.arithmetic import FixedArithmetic
 from ...model.decoding.fixed_point import FixedPoint
 from ...model.decoding.plan import Llrs
-from ...model.decoding.relay_rule import ACTIVE_ITERATIONS, LEG_ITERATIONS, STRENGTHS
 from ...model.decoding.settings import Settings
 from ...model.errors import InputError
 from ..architecture import Latency, checked_parameters, core_ports, digest
@@ -58,7 +57,6 @@ class StreamArchitecture:
         message = FixedPoint(max(3, arithmetic.limit.bit_length() + 1), saturation=arithmetic.limit)
         self._formats = Formats(Settings(rule="hard", beta=1, arithmetic=message))
         self._posterior_bits = arithmetic.posterior_limit.bit_length() + 1
-        self._scalings = cast(list[FixedArithmetic], arithmetic.by_iteration)
         self._priors: WeakKeyDictionary[CircuitPlan, list[int]] = WeakKeyDictionary()
 
     @cached_property
@@ -75,7 +73,7 @@ class StreamArchitecture:
             core_ports(self),
             self.schedule,
             self._formats,
-            self._scalings,
+            self._setup.plan.arithmetic,
             posterior_bits=self._posterior_bits,
             depth=self._setup.queue,
         )
@@ -133,14 +131,15 @@ class StreamArchitecture:
 
     @cached_property
     def fingerprint(self) -> int:
-        setup, fold = self._setup, self._fold
+        setup, fold, arithmetic = self._setup, self._fold, self._setup.plan.arithmetic
+        rule, scalings = arithmetic.rule, cast(list[FixedArithmetic], arithmetic.by_iteration)
         return digest(
             "stream",
             [[list(kind.detectors.items()), sorted(kind.variables.items())] for kind in fold.kinds],
             [fold.head, fold.beats, self.parallel, setup.window, setup.commit],
-            [self._posterior_bits, self._formats.arithmetic.limit, ACTIVE_ITERATIONS, LEG_ITERATIONS],
-            [[each.beta_factor, each.beta_offset] for each in self._scalings],
-            STRENGTHS.tolist(),
+            [self._posterior_bits, arithmetic.limit, rule.active_iterations, rule.leg_iterations],
+            [[each.beta_factor, each.beta_offset] for each in scalings],
+            rule.strengths.tolist(),
             [[name, field.width] for name, field in (*self.parameter_layout, *self.result_layout)],
         )
 

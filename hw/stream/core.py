@@ -1,11 +1,12 @@
 """The streaming core."""
 
-from collections.abc import Sequence
+from typing import cast
 
 from amaranth import Module
 from amaranth.lib import fifo, wiring
 
 from ...model.decoding.arithmetic import FixedArithmetic
+from ...model.decoding.relay_rule import RelayArithmetic
 from ..component import Component
 from ..nodes.formats import Formats
 from .checks import CheckLanes
@@ -40,14 +41,15 @@ class StreamCore(Component):
         ports: dict[str, wiring.Member],
         schedule: Schedule,
         formats: Formats,
-        scalings: Sequence[FixedArithmetic],
+        arithmetic: RelayArithmetic,
         *,
         posterior_bits: int,
         depth: int,
     ) -> None:
         self._schedule = schedule
         self._formats = formats
-        self._scalings = scalings
+        self._rule = arithmetic.rule
+        self._scalings = cast(list[FixedArithmetic], arithmetic.by_iteration)
         self._posterior_bits = posterior_bits
         self._depth = depth
         super().__init__(ports)
@@ -61,9 +63,7 @@ class StreamCore(Component):
         m.submodules.experiments = experiments = fifo.SyncFIFO(width=parameters.size, depth=MOST_EXPERIMENTS)
         m.submodules.queue = queue = RoundQueue(entry_layout(schedule, formats), self._depth, schedule.window)
         m.submodules.slider = slider = Slider(schedule, parameters, result, self._depth)
-        m.submodules.sequencer = sequencer = Sequencer(
-            schedule, len(self.parameters.max_iter), len(self._scalings)
-        )
+        m.submodules.sequencer = sequencer = Sequencer(schedule, self._rule, len(self.parameters.max_iter))
         m.submodules.syndromes = syndromes = Syndromes(schedule, len(self.result.payload.observables))
 
         visit, word = sequencer.variable_visit, word_layout(schedule, formats)(queue.word)
@@ -74,6 +74,7 @@ class StreamCore(Component):
         m.submodules.variables = variables = VariableLanes(
             schedule,
             formats,
+            self._rule,
             self._posterior_bits,
             messages,
             visit=visit,

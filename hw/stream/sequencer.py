@@ -3,7 +3,7 @@
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 
-from ...model.decoding.relay_rule import ACTIVE_ITERATIONS
+from ...model.decoding.relay_rule import RelayRule
 from ..component import Component, In, Out
 from ..nodes.logic import any_of, carried, register, wire
 from .schedule import Schedule
@@ -39,9 +39,9 @@ class Sequencer(Component):
         halts: a pulse, with `converged`.
     """
 
-    def __init__(self, schedule: Schedule, iteration_bits: int, scalings: int) -> None:
+    def __init__(self, schedule: Schedule, rule: RelayRule, iteration_bits: int) -> None:
         self._schedule = schedule
-        self._scalings = scalings
+        self._rule = rule
         rounds = schedule.window
         super().__init__(
             {
@@ -55,7 +55,7 @@ class Sequencer(Component):
                 "variable_visit": Out(schedule.visit),
                 "coming_round": Out(range(rounds)),
                 "check_visit": Out(schedule.visit),
-                "scaling": Out(range(scalings)),
+                "scaling": Out(range(len(rule.betas))),
                 "halts": Out(1),
                 "converged": Out(1),
             }
@@ -75,7 +75,7 @@ class Sequencer(Component):
         # Variables whose pass has not started, whose ν are not written, and whose syndromes are not known.
         waiting, stale, unsettled = rounds("waiting"), rounds("stale"), rounds("unsettled")
         # Element k: the round was in trouble in one of the last k + 1 iterations.
-        recent = [rounds(f"recent_{k}") for k in range(ACTIVE_ITERATIONS - 1)]
+        recent = [rounds(f"recent_{k}") for k in range(self._rule.active_iterations - 1)]
         opening = Signal(init=1)
         quiet = Signal()
 
@@ -124,7 +124,7 @@ class Sequencer(Component):
                 self.iteration.eq(self.iteration + ~opening),
                 scaling.eq(next_scaling),
             ]
-            m.d.sync += next_scaling.eq(next_scaling + (next_scaling != self._scalings - 1))
+            m.d.sync += next_scaling.eq(next_scaling + (next_scaling != len(self._rule.betas) - 1))
         with m.If(checks.starting.any()):
             m.d.sync += self.scaling.eq(Mux((checks.starting & launched).any(), next_scaling, scaling))
 

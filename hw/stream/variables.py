@@ -3,6 +3,7 @@
 from amaranth import Cat, Elaboratable, Module, Mux, Signal, Value, signed
 from amaranth.lib import data
 
+from ...model.decoding.relay_rule import RelayRule
 from ..nodes.formats import Formats
 from ..nodes.logic import carried, delayed, register, wire
 from ..nodes.ram import Ram
@@ -34,6 +35,7 @@ class VariableLanes(Elaboratable):
         self,
         schedule: Schedule,
         formats: Formats,
+        rule: RelayRule,
         posterior_bits: int,
         messages: Messages,
         *,
@@ -45,6 +47,7 @@ class VariableLanes(Elaboratable):
     ) -> None:
         self._schedule = schedule
         self._formats = formats
+        self._rule = rule
         self._posterior = signed(posterior_bits)
         self._messages = messages
         self._visit = visit
@@ -60,23 +63,31 @@ class VariableLanes(Elaboratable):
         address, lanes = Cat(visit.step, visit.round), len(schedule.shapes)
         ram = Ram(m, "posteriors", lanes * bits, schedule.window << len(visit.step))
         old = ram.read(register(m, address, "read_address"))
-        strengths = Strengths(m, self._coming_round, visit.opening, self._iteration)
+        strengths = Strengths(
+            m, self._rule, coming_round=self._coming_round, opening=visit.opening, iteration=self._iteration
+        )
         counts = carried(m, visit.valid & ~visit.opening, schedule.posterior_cycle - 1, "counts")
 
         new = []
         for lane in range(lanes):
             if lane % _LANES_A_COPY == 0:
                 tables = Tables(m, schedule, visit.kind, visit.step, f"lanes_{lane}")
-                strength_of, shared = strengths.copy(f"lanes_{lane}"), dict[object, Value]()
+                strength_of, shared = strengths.copy(tables, f"lanes_{lane}"), dict[object, Value]()
             variables = schedule.variables(lane)
             keys = {place: variable.key for place, variable in variables.items()}
             previous = old.word_select(lane, bits).as_signed()
-            node = RelayNode(self._formats, bits, len(schedule.variable_edges[lane]), schedule.relay_latency)
+            node = RelayNode(
+                self._formats,
+                strengths.format,
+                bits,
+                len(schedule.variable_edges[lane]),
+                schedule.relay_latency,
+            )
             m.submodules[f"relay_{lane}"] = node
             m.d.comb += [
                 node.prior.eq(self._prior(m, tables, shared, lane)),
                 node.old.eq(previous),
-                node.strength.eq(strength_of(tables, keys)),
+                node.strength.eq(strength_of(keys)),
             ]
             new.append(node.posterior)
 

@@ -53,7 +53,7 @@ class CircuitPlan:
         self.faults = len(problem.faults)
         self.mostly_quiet = bool((problem.faults.probabilities <= 0.5).all())
         """Whether every detector is 0 more often than 1."""
-        self.arithmetic = RelayArithmetic(settings.arithmetic, problem.typical_priors())
+        self.arithmetic = RelayArithmetic(settings.arithmetic, problem.typical_priors(), settings.relay)
         self._sigma = None if sigma is None else check_sigma(sigma, self.circuit.num_measurements)
 
         shared, unmeasured = _Shared(), np.zeros(self.faults, bool)

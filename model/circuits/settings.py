@@ -1,9 +1,10 @@
 """The one description of a circuit decoder, which drives the model, the hardware and the reports."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from ..decoding.fixed_point import FixedPoint
+from ..decoding.relay_rule import RelayRule
 from ..errors import InputError, unknown_name
 from ..validation import whole_number
 
@@ -22,6 +23,9 @@ class CircuitSettings:
     detectors: str = "auto"
     solutions: int = 1
     max_iter: int = 20_000
+
+    relay: ClassVar[RelayRule] = RelayRule()
+    """No field, since a user does not choose it."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.arithmetic, FixedPoint | None):

@@ -5,7 +5,7 @@ import numpy as np
 from ..channel import syndrome_of
 from .plan import Llrs
 from .reference import edges_to_variables, group_by_degree, update_checks
-from .relay_rule import ACTIVE_ITERATIONS, LEG_ITERATIONS, PHASES, STRENGTHS, RelayArithmetic
+from .relay_rule import LEGS, PHASES, RelayArithmetic
 from .rules import RULES
 from .window import Window, WindowResult
 
@@ -21,7 +21,7 @@ def decode_window(
     max_iter: int,
 ) -> WindowResult:
     """Search for one solution to each syndrome. `measured_priors` has each shot's for `window.measured`."""
-    matrix, shots = window.matrix, len(syndromes)
+    matrix, rule, shots = window.matrix, arithmetic.rule, len(syndromes)
     groups = group_by_degree(matrix, np.arange(matrix.shape[0]))
     edge_to_variable = edges_to_variables(matrix, window.priors.dtype)
     rounds = np.arange(window.rounds)
@@ -51,15 +51,15 @@ def decode_window(
         mu = np.where(active[:, edge_rounds], updated, mu)
 
         due = active @ meets
-        leg = (first_leg + iteration // LEG_ITERATIONS) % len(STRENGTHS)
-        strengths = STRENGTHS[leg, variable_rounds % PHASES, window.keys]
+        leg = (first_leg + iteration // rule.leg_iterations) % LEGS
+        strengths = rule.strengths[leg, variable_rounds % PHASES, window.keys]
         total = arithmetic.remember(priors, posterior, strengths) + mu @ edge_to_variable
         posterior = np.where(due[:, variable_rounds], arithmetic.saturate(total), posterior)
 
         estimate = posterior < 0
         unsatisfied = syndrome_of(matrix, estimate) != syndromes
         in_trouble = np.logical_or.reduceat(unsatisfied, window.check_starts[:-1], axis=1)
-        turns_left = np.where(in_trouble, ACTIVE_ITERATIONS, turns_left - 1)
+        turns_left = np.where(in_trouble, rule.active_iterations, turns_left - 1)
         go_on = in_trouble[:, : window.tested_rounds].any(axis=1)
 
         result.flips[running] = syndrome_of(window.effects, estimate)

@@ -1,7 +1,8 @@
 """The arithmetic and the schedule of relay min-sum, as all its implementations read them."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,53 +11,70 @@ from .arithmetic import Arithmetic, FixedArithmetic, FloatArithmetic
 from .fixed_point import FixedPoint
 from .hashing import scramble
 
-__all__ = [
-    "ACTIVE_ITERATIONS",
-    "KEY_BITS",
-    "LEG_ITERATIONS",
-    "PHASES",
-    "STRENGTHS",
-    "STRENGTH_BITS",
-    "RelayArithmetic",
-    "first_leg",
-]
+__all__ = ["KEY_BITS", "LEGS", "PHASES", "STRENGTH_BITS", "RelayArithmetic", "RelayRule", "first_leg"]
 
-# A round is updated until its checks have all been satisfied after this many iterations in a row.
-ACTIVE_ITERATIONS = 3
-LEG_ITERATIONS = 8
-# A variable's key and its round in the window pick its memory strength g in each leg.
-KEY_BITS = 4
+# A variable's memory strength g depends on the leg, on its round in the window (its phase), and on its key.
+# After the last leg comes the first again, and likewise for the phases.
+LEGS = 256
 PHASES = 16
+KEY_BITS = 4
 # g counts in units of 2**-STRENGTH_BITS.
 STRENGTH_BITS = 2
 
-_LEGS = 256
-_FIRST_STRENGTH = 1
-_LEVELS = np.array([-1, 0, 2, 2])
-# β in the first iterations, and from then on. Messages that start softly overshoot less.
-_BETAS = 0.5, 0.75, 1.0
 # A prior above this LLR is as good as infinite, and must not cost the others their resolution.
 _CERTAIN = 15.0
 _FLOAT_FORMAT = FixedPoint()
 
 
-def _strengths() -> np.ndarray:
-    leg, phase, key = np.ogrid[:_LEGS, :PHASES, : 1 << KEY_BITS]
-    mixed = key ^ scramble((leg + phase * (_LEGS // PHASES)) % _LEGS).astype(np.uint8)
-    return np.where(leg == 0, _FIRST_STRENGTH, _LEVELS[(mixed + (mixed >> 2)) % 4])
+@dataclass(frozen=True)
+class RelayRule:
+    """One variant of relay min-sum. The defaults are the one that docs/algorithm.md describes."""
 
+    active_iterations: int = 3
+    """A round is updated until its checks have all been satisfied after this many iterations in a row."""
+    leg_iterations: int = 8
+    first_strength: int = 1
+    """g of every variable in leg 0."""
+    levels: tuple[int, int, int, int] = (-1, 0, 2, 2)
+    """In each other leg, a quarter of the keys get each of these as their g."""
+    betas: tuple[float, ...] = (0.5, 0.75, 1.0)
+    """β in the first iterations, and from then on. Messages that start softly overshoot less."""
 
-# g for each leg, round and key. After the last leg comes the first again, and likewise for the rounds.
-STRENGTHS = _strengths()
+    def __post_init__(self) -> None:
+        if self.active_iterations < 2 or self.leg_iterations.bit_count() != 1:
+            raise ValueError("the core needs two active iterations or more, and a power of two in a leg")
+
+    @property
+    def leg_bits(self) -> int:
+        """An iteration's number, less this many low bits, is its leg."""
+        return self.leg_iterations.bit_length() - 1
+
+    @cached_property
+    def salts(self) -> np.ndarray:
+        """For each leg and phase, what is XORed into the keys, so that each leg deals the levels anew."""
+        leg, phase = np.ogrid[:LEGS, :PHASES]
+        return scramble((leg + phase * (LEGS // PHASES)) % LEGS).astype(np.uint8) % (1 << KEY_BITS)
+
+    def salted_levels(self, salts: np.ndarray | int) -> np.ndarray:
+        """Return g under these salts, with a last axis for the keys."""
+        mixed = np.arange(1 << KEY_BITS) ^ np.expand_dims(salts, -1)
+        return np.asarray(np.take(self.levels, (mixed + (mixed >> 2)) % 4))
+
+    @cached_property
+    def strengths(self) -> np.ndarray:
+        """g for each leg, phase and key."""
+        strengths = self.salted_levels(self.salts)
+        strengths[0] = self.first_strength
+        return strengths
 
 
 def first_leg(attempt: int) -> int:
     """Return the leg in which the search for a solution starts. Each attempt takes its own path."""
-    return 37 * attempt % _LEGS
+    return 37 * attempt % LEGS
 
 
 class RelayArithmetic:
-    """The operations on LLRs, which count in units of `step`.
+    """A rule's operations on LLRs, which count in units of `step`.
 
     A posterior has the format's bits, and a message one fewer. Then ν = P - μ is as large as any message
     whenever P saturates. Floating point has the same limits, with no rounding.
@@ -66,7 +84,10 @@ class RelayArithmetic:
         priors: the LLRs of a typical round's faults, which set the step unless the format does.
     """
 
-    def __init__(self, number_format: FixedPoint | None, priors: np.ndarray) -> None:
+    def __init__(
+        self, number_format: FixedPoint | None, priors: np.ndarray, rule: RelayRule | None = None
+    ) -> None:
+        self.rule = rule or RelayRule()
         self.fixed = number_format is not None
         chosen = number_format or _FLOAT_FORMAT
         self.posterior_limit = (1 << chosen.bits - 1) - 1
@@ -74,7 +95,7 @@ class RelayArithmetic:
         self.step = self._choose_step(chosen, np.minimum(np.abs(priors), _CERTAIN))
         # An integer k stands for k + ½.
         self.half = 0.5 if self.fixed else 0.0
-        self.by_iteration = [self._check_arithmetic(chosen, beta) for beta in _BETAS]
+        self.by_iteration = [self._check_arithmetic(chosen, beta) for beta in self.rule.betas]
 
     def quantize(self, llrs: np.ndarray) -> np.ndarray:
         """Return the priors that stand for these LLRs."""

@@ -7,7 +7,7 @@ of a batch pays only for its rounds in trouble.
 import numpy as np
 from numba.extending import register_jitable
 
-from ..decoding.relay_rule import LEG_ITERATIONS, STRENGTH_BITS, RelayArithmetic
+from ..decoding.relay_rule import STRENGTH_BITS, RelayArithmetic
 from ..decoding.window import Window, WindowResult
 from ..reports import Advance
 from .jit import kernel, turns_in_a_call
@@ -150,8 +150,9 @@ def _advance_lane(numbers: Numbers, work: Workspace, lane: int, first_leg: int) 
     iteration = work.iteration[lane]
     work.iteration[lane] += 1
     work.beta[0, lane] = numbers.beta_factors[min(iteration, len(numbers.beta_factors) - 1)]
-    if iteration % LEG_ITERATIONS == 0:
-        leg = (first_leg + iteration // LEG_ITERATIONS) % len(numbers.strengths)
+    legs_done = iteration >> numbers.leg_bits
+    if iteration == legs_done << numbers.leg_bits:
+        leg = (first_leg + legs_done) % len(numbers.strengths)
         for row in range(len(work.strengths)):
             work.strengths[row, lane] = numbers.strengths[leg, row]
 

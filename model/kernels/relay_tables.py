@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..decoding.arithmetic import BETA_BITS, Arithmetic, FixedArithmetic
-from ..decoding.relay_rule import ACTIVE_ITERATIONS, KEY_BITS, PHASES, STRENGTHS, RelayArithmetic
+from ..decoding.relay_rule import KEY_BITS, LEGS, PHASES, RelayArithmetic
 from ..decoding.window import Window
 from .tables import VECTOR_BYTES, aligned_zeros
 
@@ -37,7 +37,7 @@ class Wiring(NamedTuple):
 
 
 class Numbers(NamedTuple):
-    """The constants of the arithmetic, in the lanes' type."""
+    """The constants of the rule and its arithmetic. Those that meet an LLR have the lanes' type."""
 
     priors: np.ndarray
     strengths: np.ndarray
@@ -49,6 +49,8 @@ class Numbers(NamedTuple):
     beta_offset: Any
     beta_shift: Any
     half: float
+    leg_bits: int
+    active_iterations: int
 
 
 class Workspace(NamedTuple):
@@ -82,13 +84,13 @@ class Workspace(NamedTuple):
         dtype, (checks, variables) = numbers.zero.dtype, window.matrix.shape
         lanes = VECTOR_BYTES // dtype.itemsize
         degree = _largest(window.matrix)
-        vectors = window.matrix.nnz, degree, variables, len(numbers.priors), STRENGTHS[0].size, 1
+        vectors = window.matrix.nnz, degree, variables, len(numbers.priors), PHASES << KEY_BITS, 1
         words = checks, variables, variables, checks + window.effects.shape[0]
         work = cls._make(
             [
                 *(aligned_zeros(rows).view(dtype).reshape(rows, lanes) for rows in vectors),
                 *(np.zeros(shape, np.uint64) for shape in (*words, window.rounds, window.rounds)),
-                np.zeros((ACTIVE_ITERATIONS, window.rounds), np.uint64),
+                np.zeros((numbers.active_iterations, window.rounds), np.uint64),
                 *np.zeros((3, lanes), np.int64),
             ]
         )
@@ -130,12 +132,13 @@ def _wiring(window: Window, prior_rows: np.ndarray) -> Wiring:
 
 
 def _numbers(window: Window, arithmetic: RelayArithmetic, priors: np.ndarray) -> Numbers:
+    rule = arithmetic.rule
     limits = 0, arithmetic.limit, -arithmetic.posterior_limit - 1, arithmetic.posterior_limit
     lane = _integer_lane(window, arithmetic) if arithmetic.fixed else np.float32
     factors, offsets, shifts = zip(*map(_beta, arithmetic.by_iteration), strict=True)
-    tables, rounding = (priors, STRENGTHS.reshape(len(STRENGTHS), -1), factors), (offsets[0], shifts[0])
-    scalars = map(lane, (*limits, *rounding))
-    return Numbers._make([*(np.array(table, lane) for table in tables), *scalars, arithmetic.half])
+    tables, rounding = (priors, rule.strengths.reshape(LEGS, -1), factors), (offsets[0], shifts[0])
+    scalars = *map(lane, (*limits, *rounding)), arithmetic.half, rule.leg_bits, rule.active_iterations
+    return Numbers._make([*(np.array(table, lane) for table in tables), *scalars])
 
 
 def _beta(arithmetic: Arithmetic) -> tuple[float, int, int]:
@@ -147,10 +150,11 @@ def _beta(arithmetic: Arithmetic) -> tuple[float, int, int]:
 def _integer_lane(window: Window, arithmetic: RelayArithmetic) -> type:
     """Return the narrowest type that holds (P - L)·g, and a remembered prior plus all of a variable's μ."""
     limit, posterior = arithmetic.limit, arithmetic.posterior_limit + 1
-    extremes = np.meshgrid([-limit, limit], [-posterior, posterior], [STRENGTHS.min(), STRENGTHS.max()])
+    strengths = [arithmetic.rule.first_strength, *arithmetic.rule.levels]
+    extremes = np.meshgrid([-limit, limit], [-posterior, posterior], strengths)
     remembered = int(np.abs(arithmetic.remember(*extremes)).max())
     largest = max(
-        (posterior + limit) * int(np.abs(STRENGTHS).max()),
+        (posterior + limit) * max(map(abs, strengths)),
         remembered + _largest(window.matrix.tocsc()) * limit,
     )
     return next(lane for lane in (np.int8, np.int16, np.int32, np.int64) if largest <= np.iinfo(lane).max)

@@ -32,8 +32,8 @@ FAULTS = {
     "a result does not wait": ("stream/slider.py", "m.If(self.results.ready)", "m.If(1)"),
     "a round stays active too briefly": (
         "stream/sequencer.py",
-        "ACTIVE_ITERATIONS - 1",
-        "ACTIVE_ITERATIONS - 2",
+        "active_iterations - 1",
+        "active_iterations - 2",
     ),
     "variables read μ too early": (
         "stream/sequencer.py",
