@@ -13,7 +13,7 @@ from ..nodes.variable_node import VariableNode
 from .schedule import Schedule, Tap
 from .sequencer import Sequencer
 
-__all__ = ["CheckUnit", "addend_shape"]
+__all__ = ["CheckUnit", "LayeredUnit", "RollingUnit", "addend_shape"]
 
 
 def addend_shape(schedule: Schedule, formats: Formats) -> Any:
@@ -22,12 +22,13 @@ def addend_shape(schedule: Schedule, formats: Formats) -> Any:
 
 
 class CheckUnit(Elaboratable):
-    """`lanes` check nodes, each with a variable node on every edge.
+    """`lanes` check nodes, each with a variable node on every edge, for the flooding schedule.
+
+    `LayeredUnit` and `RollingUnit` state how the other schedules differ.
 
     Args:
         rows: the block row to serve in each layer, or None.
         posteriors: what each tap reads.
-        subtrahends: only where passes roll; what each tap subtracts from that, in place of its old μ.
         llrs: the frame's beats, as they are replayed.
         priors: the first prior of each block row's sector.
 
@@ -44,7 +45,6 @@ class CheckUnit(Elaboratable):
         *,
         sequencer: Sequencer,
         posteriors: Mapping[Tap, Value],
-        subtrahends: Mapping[Tap, Value],
         llrs: Any,
         priors: Sequence[Value],
         cutoff: Value,
@@ -56,7 +56,6 @@ class CheckUnit(Elaboratable):
         self._degree = schedule.unit_degree(rows)
         self._sequencer = sequencer
         self._posteriors = posteriors
-        self._subtrahends = subtrahends
         self._llrs = llrs
         self._priors = priors
         self._cutoff = cutoff
@@ -75,7 +74,7 @@ class CheckUnit(Elaboratable):
         m = Module()
         schedule, formats, sequencer = self._schedule, self._formats, self._sequencer
 
-        layer = local_copy(m, sequencer.layer, "layer") if schedule.layered else Const(1, 1)
+        layer = self._layer(m)
         first_pass = local_copy(m, sequencer.first_pass, "first_pass")
         first_iteration = local_copy(m, sequencer.first_iteration, "first_iteration")
         cutoff = local_copy(m, self._cutoff, "cutoff") if formats.rule.uses_cutoff else 0
@@ -94,12 +93,12 @@ class CheckUnit(Elaboratable):
             if lane >= schedule.lanes_in_last_step:  # it would wrap round, and serve a check twice
                 m.d.comb += node.mute.eq(sequencer.cycle[schedule.llr_cycle + schedule.steps - 1])
 
-            old_messages = self._recall_messages(m, node, first_iteration, lane)
-            for slot, old in enumerate(old_messages):
+            for slot, old in enumerate(self._subtrahends(m, node, first_iteration, lane)):
                 m.d.comb += node.nu[slot].eq(self._variable_node(m, layer, first_pass, old, slot, lane))
                 self._drive_addends(m, layer, node.messages[slot], old, slot, lane)
 
-        self._keep_revisions(m, layer, nodes)
+        self._keep_revisions(m, nodes)
+        self._collect_syndromes(m, layer, Cat(node.revised.negative for node in nodes))
         return m
 
     def _opening(self, m: Module) -> Value:
@@ -107,24 +106,9 @@ class CheckUnit(Elaboratable):
         row, bringing = self._rows[0], min(len(self._edges[0]), 2)
         if row is None or not bringing:
             return Const(0)
-        lateness = self._schedule.llr_cycle if self._schedule.rolling else 0
-        opening = delayed(m, self._sequencer.first_pass, lateness, "late_first_pass")
-        toggle = Mux(opening, self._priors[row] ^ self._formats.arithmetic.limit, 0)
-        return local_copy(m, wire(m, toggle, "toggle", self._formats.magnitude), "opening").replicate(
-            bringing
-        )
-
-    def _recall_messages(self, m: Module, node: CheckNode, first_iteration: Value, lane: int) -> Any:
-        """Return what each edge subtracts at `read_cycle`: unless passes roll, its μ of an iteration ago."""
-        schedule = self._schedule
-        if schedule.rolling:
-            # A row with no edge has one that is absent.
-            return [self._subtrahends[tap] for tap in self.addends if tap.lane == lane] or [Const(0)]
-        wait = schedule.iteration_cycles - schedule.message_cycle
-        old = delay_line(m, node.messages.as_value(), wait, f"messages_{lane}")
-        if schedule.layered:  # flooding reads none in its first iteration, which is its first pass
-            old = register(m, old, f"cleared_messages_{lane}", clear=first_iteration)
-        return node.messages.shape()(old)
+        toggle = Mux(self._brings_priors(m), self._priors[row] ^ self._formats.arithmetic.limit, 0)
+        toggle = wire(m, toggle, "toggle", self._formats.magnitude)
+        return local_copy(m, toggle, "opening").replicate(bringing)
 
     def _variable_node(
         self, m: Module, layer: Value, first_pass: Value, old: Value, slot: int, lane: int
@@ -151,23 +135,8 @@ class CheckUnit(Elaboratable):
         ]
         return node.nu
 
-    def _drive_addends(self, m: Module, layer: Value, new: Value, old: Value, slot: int, lane: int) -> None:
-        schedule, name = self._schedule, f"change_{slot}_{lane}"
-        taps = {index: Tap(row, slot, lane) for index, row in enumerate(self._rows) if row is not None}
-        addends = {index: self.addends[tap] for index, tap in taps.items() if tap in self.addends}
-        if not schedule.layered:
-            m.d.comb += [addend.eq(new) for addend in addends.values()]
-            return
-
-        # The old μ has time to become -μ in two's complement while the new one is found.
-        negated = register(m, ~old + ~old[-1], f"{name}_negated", self._formats.message)
-        negated = delayed(m, negated, schedule.message_cycle - schedule.read_cycle - 1, negated.name)
-        change = add(m, new, negated, new[-1], name, addend_shape(schedule, self._formats))
-        for index, addend in addends.items():
-            m.d.comb += addend.eq(register(m, change, f"{name}_layer_{index}", clear=~layer[index]))
-
-    def _keep_revisions(self, m: Module, layer: Value, nodes: list[CheckNode]) -> None:
-        """Bring s̃ and γ̃ back to the nodes in the next iteration, and collect s̃ for the result."""
+    def _keep_revisions(self, m: Module, nodes: list[CheckNode]) -> None:
+        """Bring s̃ and γ̃ back to the nodes in the next iteration."""
         schedule = self._schedule
         if kept := self._formats.kept_fields:
             wait = schedule.iteration_cycles - (schedule.message_cycle - schedule.llr_cycle)
@@ -175,16 +144,82 @@ class CheckUnit(Elaboratable):
             previous = Cat(node.previous[field] for node in nodes for field in kept)
             m.d.comb += previous.eq(delay_line(m, revised, wait, "revisions"))
 
-        signs = Cat(node.revised.negative for node in nodes)
-        if schedule.rolling:  # the next pass would shift s̃ out before the halting test has read it
-            signs = delayed(m, signs, schedule.presum_stages, "late_signs")
-            earlier = shifted_in(m, signs, schedule.steps - 1, "earlier", enable=Const(1))
-            last_step = local_copy(m, self._sequencer.last_step_next, "last_step")
-            (syndrome,) = self.syndromes.values()
-            m.d.comb += syndrome.eq(held(m, Cat(earlier, signs), "collected", enable=last_step))
-            return
+    def _addends_of(self, slot: int, lane: int) -> dict[int, Signal]:
+        """Return an edge's addend in each layer that has the edge."""
+        taps = {index: Tap(row, slot, lane) for index, row in enumerate(self._rows) if row is not None}
+        return {index: self.addends[tap] for index, tap in taps.items() if tap in self.addends}
+
+    # The rest depends on the schedule.
+
+    def _layer(self, m: Module) -> Value:
+        """Return the layer of this pass, one-hot."""
+        return Const(1, 1)
+
+    def _brings_priors(self, m: Module) -> Value:
+        """Return whether, in the next cycle, the nodes' minima are to be the prior."""
+        return self._sequencer.first_pass
+
+    def _subtrahends(self, m: Module, node: CheckNode, first_iteration: Value, lane: int) -> Any:
+        """Return what each edge subtracts at `read_cycle`: its μ of an iteration ago."""
+        wait = self._schedule.iteration_cycles - self._schedule.message_cycle
+        return node.messages.shape()(delay_line(m, node.messages.as_value(), wait, f"messages_{lane}"))
+
+    def _drive_addends(self, m: Module, layer: Value, new: Value, old: Value, slot: int, lane: int) -> None:
+        m.d.comb += [addend.eq(new) for addend in self._addends_of(slot, lane).values()]
+
+    def _collect_syndromes(self, m: Module, layer: Value, signs: Value) -> None:
+        """Drive `syndromes`, from the s̃ of each step."""
         for index, row in enumerate(self._rows):
             if row is not None:
                 shift = local_copy(m, self._sequencer.revising_next & layer[index], f"shift_{row}")
-                collected = shifted_in(m, signs, schedule.steps, f"collected_{row}", enable=shift)
+                collected = shifted_in(m, signs, self._schedule.steps, f"collected_{row}", enable=shift)
                 m.d.comb += self.syndromes[row].eq(collected)
+
+
+class LayeredUnit(CheckUnit):
+    """It serves another block row in each layer, and adds only the change in each μ."""
+
+    def _layer(self, m: Module) -> Value:
+        return local_copy(m, self._sequencer.layer, "layer")
+
+    def _subtrahends(self, m: Module, node: CheckNode, first_iteration: Value, lane: int) -> Any:
+        # The first iteration has passes after its first, and those must not read the last frame's μ.
+        old = super()._subtrahends(m, node, first_iteration, lane).as_value()
+        return node.messages.shape()(register(m, old, f"cleared_messages_{lane}", clear=first_iteration))
+
+    def _drive_addends(self, m: Module, layer: Value, new: Value, old: Value, slot: int, lane: int) -> None:
+        schedule, name = self._schedule, f"change_{slot}_{lane}"
+        # The old μ has time to become -μ in two's complement while the new one is found.
+        negated = register(m, ~old + ~old[-1], f"{name}_negated", self._formats.message)
+        negated = delayed(m, negated, schedule.message_cycle - schedule.read_cycle - 1, negated.name)
+        change = add(m, new, negated, new[-1], name, addend_shape(schedule, self._formats))
+        for index, addend in self._addends_of(slot, lane).items():
+            m.d.comb += addend.eq(register(m, change, f"{name}_layer_{index}", clear=~layer[index]))
+
+
+class RollingUnit(CheckUnit):
+    """Its passes follow one another with no gap, and the `Gatherer`s keep its messages.
+
+    Args:
+        subtrahends: what each tap subtracts from what it reads, in place of its old μ.
+    """
+
+    def __init__(self, *arguments: Any, subtrahends: Mapping[Tap, Value], **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self._gathered = subtrahends
+
+    def _brings_priors(self, m: Module) -> Value:
+        # `first_pass` ends in mid-pass, so it has to follow its steps through the nodes.
+        return delayed(m, self._sequencer.first_pass, self._schedule.llr_cycle, "late_first_pass")
+
+    def _subtrahends(self, m: Module, node: CheckNode, first_iteration: Value, lane: int) -> Any:
+        # A row with no edge has one that is absent.
+        return [self._gathered[tap] for tap in self.addends if tap.lane == lane] or [Const(0)]
+
+    def _collect_syndromes(self, m: Module, layer: Value, signs: Value) -> None:
+        # The next pass would shift s̃ out before the halting test has read it, so a copy is held.
+        signs = delayed(m, signs, self._schedule.presum_stages, "late_signs")
+        earlier = shifted_in(m, signs, self._schedule.steps - 1, "earlier", enable=Const(1))
+        last_step = local_copy(m, self._sequencer.last_step_next, "last_step")
+        (syndrome,) = self.syndromes.values()
+        m.d.comb += syndrome.eq(held(m, Cat(earlier, signs), "collected", enable=last_step))

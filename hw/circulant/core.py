@@ -1,5 +1,8 @@
 """The circulant core."""
 
+from collections.abc import Callable
+from functools import partial
+
 from amaranth import Cat, Const, Module, Value
 from amaranth.lib import wiring
 
@@ -8,10 +11,10 @@ from ..component import Component
 from ..nodes.formats import Formats
 from ..nodes.halting import HaltingTest
 from ..nodes.logic import any_of, record
-from .check_unit import CheckUnit, addend_shape
+from .check_unit import CheckUnit, LayeredUnit, RollingUnit, addend_shape
 from .frame_buffer import FrameBuffer
 from .gather import Gatherer
-from .priors import PriorFeed, SectorConstants, prior_operand_shape, sector_constants
+from .priors import LayeredFeed, PriorFeed, SectorConstants, prior_operand_shape, sector_constants
 from .ring import PosteriorRing, RingInput
 from .schedule import Schedule, Tap
 from .sequencer import Sequencer
@@ -59,17 +62,16 @@ class CirculantCore(Component):
             for column in range(len(rings) if schedule.rolling else 0)
         ]
         posteriors = self._posteriors(rings, gatherers)
-        subtrahends = {tap: each for gatherer in gatherers for tap, each in gatherer.negated.items()}
+        make_unit = self._unit_maker(gatherers)
         first_sector_rows = self._setup.checks_by_sector[0] // schedule.lift
         priors = [sectors[0 if row < first_sector_rows else -1].prior for row in range(len(self.llr.payload))]
         units = [
-            CheckUnit(
+            make_unit(
                 schedule,
                 formats,
                 rows,
                 sequencer=sequencer,
                 posteriors=posteriors,
-                subtrahends=subtrahends,
                 llrs=frame.replayed,
                 priors=priors,
                 cutoff=sampled.cutoff if formats.rule.uses_cutoff else Const(0),
@@ -110,6 +112,12 @@ class CirculantCore(Component):
         ]
         return m
 
+    def _unit_maker(self, gatherers: list[Gatherer]) -> Callable[..., CheckUnit]:
+        if self._schedule.rolling:
+            negated = {tap: each for gatherer in gatherers for tap, each in gatherer.negated.items()}
+            return partial(RollingUnit, subtrahends=negated)
+        return LayeredUnit if self._schedule.layered else CheckUnit
+
     def _posteriors(self, rings: list[PosteriorRing], gatherers: list[Gatherer]) -> dict[Tap, Value]:
         """Return what each tap reads."""
         schedule = self._schedule
@@ -148,8 +156,9 @@ class CirculantCore(Component):
         self, m: Module, sequencer: Sequencer, sectors: list[SectorConstants], rings: list[PosteriorRing]
     ) -> list[PriorFeed]:
         schedule, pattern = self._schedule, self._setup.graph.memory_pattern()
+        make_feed = LayeredFeed if schedule.layered else PriorFeed
         feeds = [
-            PriorFeed(
+            make_feed(
                 schedule,
                 self._formats,
                 column,

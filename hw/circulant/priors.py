@@ -13,9 +13,10 @@ from ..nodes.logic import delayed, local_copy, register, wire
 from .schedule import Schedule
 from .sequencer import Sequencer
 
-__all__ = ["PriorFeed", "SectorConstants", "prior_operand_shape", "sector_constants"]
+__all__ = ["LayeredFeed", "PriorFeed", "SectorConstants", "prior_operand_shape", "sector_constants"]
 
 _PRIOR_CYCLE = 1 + CouplingNode.LATENCY
+"""A prior that varies is ready in this cycle: one for the partner's extrinsic, and then the coupling."""
 
 
 class SectorConstants(NamedTuple):
@@ -45,8 +46,8 @@ def prior_operand_shape(schedule: Schedule, formats: Formats, column: int) -> Sh
 class PriorFeed(Elaboratable):
     """Gives each variable of a column, once a pass, what its new posterior holds besides this pass's addends.
 
-    Under flooding that is the prior. A layer adds only changes, so there it is the old posterior with the
-    new prior in place of the old one.
+    Here that is the prior, as the flooding and the rolling schedule need it; `LayeredFeed` serves layers.
+    All variables share one prior, unless joint decoding or memory gives each its own.
 
     Args:
         posteriors: the column's, by ring position. A rolling core has none, and needs none.
@@ -91,27 +92,25 @@ class PriorFeed(Elaboratable):
         base = local_copy(m, self._constants.base, "base")
         remembers = self._remembers_now(m) if self._formats.settings.memory else None
         reads_posteriors = schedule.joint or schedule.layered
-        first_pass = local_copy(m, sequencer.first_pass, "first_pass") if reads_posteriors else None
+        first_pass = local_copy(m, sequencer.first_pass, "first_pass") if reads_posteriors else Const(0)
 
         for lane, operand in enumerate(self.operands):
-            prior = self._coupled(m, base, lane) if schedule.joint else base
-            if remembers is not None:
-                negative = self._posteriors[lane][-1]
-                prior = Mux(delayed(m, remembers & negative, _PRIOR_CYCLE, f"held_{lane}"), 0, prior)
-
             if schedule.joint or remembers is not None:
-                value = self._varying(m, prior, first_pass, lane)
-            elif first_pass is not None:  # layered
-                so_far = Mux(first_pass, self._constants.prior, self._posteriors[lane])
-                carried = register(m, so_far, f"carried_{lane}")
-                value = delayed(m, carried, schedule.addend_cycle - 1, carried.name)
+                value = self._with_own_prior(m, self._own_prior(m, base, remembers, lane), first_pass, lane)
             else:
-                value = prior
-
+                value = self._with_shared_prior(m, base, first_pass, lane)
             if lane >= schedule.lanes_in_last_step:  # it would wrap round, and serve a variable twice
                 value = Mux(sequencer.cycle[schedule.addend_cycle + schedule.steps - 1], 0, value)
             m.d.comb += operand.eq(value)
         return m
+
+    def _own_prior(self, m: Module, base: Value, remembers: Value | None, lane: int) -> Value:
+        """Return a variable's prior, in `_PRIOR_CYCLE`. The other sector moves it, and memory clears it."""
+        prior = self._coupled(m, base, lane) if self._schedule.joint else base
+        if remembers is None:
+            return prior
+        negative = self._posteriors[lane][-1]
+        return Mux(delayed(m, remembers & negative, _PRIOR_CYCLE, f"held_{lane}"), 0, prior)
 
     def _remembers_now(self, m: Module) -> Value:
         leg = memory_leg(self._sequencer.iterations)
@@ -129,25 +128,45 @@ class PriorFeed(Elaboratable):
         ]
         return node.prior
 
-    def _varying(self, m: Module, prior: Value, first_pass: Value | None, lane: int) -> Value:
-        """Return a lane's operand where each variable has a prior of its own, given in `_PRIOR_CYCLE`."""
+    def _extrinsic(self, m: Module, prior: Value, old_prior: Signal, first_pass: Value, lane: int) -> Value:
+        """Keep `prior` for a pass, as `old_prior`. Return the posterior less that, in cycle 1."""
         schedule, posterior = self._schedule, self._posteriors[lane]
-        wait = schedule.addend_cycle - _PRIOR_CYCLE
-        if first_pass is None:
-            return delayed(m, prior, wait, f"prior_{lane}")
-
-        old_prior = Signal(self._formats.signed_prior, name=f"old_prior_{lane}")
-        if schedule.layered:  # only an iteration's first layer renews the prior
-            renew = register(m, self._sequencer.layer[0], f"renew_{lane}")
-            prior = Mux(renew, prior, delayed(m, old_prior, _PRIOR_CYCLE, f"kept_prior_{lane}"))
-        prior = wire(m, prior, f"prior_{lane}", old_prior.shape())
         m.d.comb += old_prior.eq(delay_line(m, prior, schedule.pass_cycles - _PRIOR_CYCLE, f"priors_{lane}"))
-
         extrinsic = register(m, posterior - old_prior, f"own_{lane}", posterior.shape(), clear=first_pass)
         if schedule.joint:
             m.d.comb += self.extrinsics[lane].eq(extrinsic)
-        if not schedule.layered:
-            return delayed(m, prior, wait, prior.name)
-        extrinsic = delayed(m, extrinsic, schedule.addend_cycle - 2, extrinsic.name)
-        renewed = extrinsic + delayed(m, prior, wait - 1, prior.name)
-        return register(m, renewed, f"renewed_{lane}", posterior.shape())
+        return extrinsic
+
+    # The rest depends on the schedule. Each returns a lane's operand.
+
+    def _with_shared_prior(self, m: Module, prior: Value, first_pass: Value, lane: int) -> Value:
+        return prior
+
+    def _with_own_prior(self, m: Module, prior: Value, first_pass: Value, lane: int) -> Value:
+        if self._schedule.joint:  # only the other sector needs the extrinsic
+            old_prior = Signal(self._formats.signed_prior, name=f"old_prior_{lane}")
+            prior = wire(m, prior, f"prior_{lane}", old_prior.shape())
+            self._extrinsic(m, prior, old_prior, first_pass, lane)
+        return delayed(m, prior, self._schedule.addend_cycle - _PRIOR_CYCLE, f"prior_{lane}")
+
+
+class LayeredFeed(PriorFeed):
+    """A layer adds only changes, so its operand is the old posterior, with the new prior for the old one."""
+
+    def _with_shared_prior(self, m: Module, prior: Value, first_pass: Value, lane: int) -> Value:
+        # This is read in cycle 0, before the copy in `prior` is ready.
+        so_far = Mux(first_pass, self._constants.prior, self._posteriors[lane])
+        carried = register(m, so_far, f"carried_{lane}")
+        return delayed(m, carried, self._schedule.addend_cycle - 1, carried.name)
+
+    def _with_own_prior(self, m: Module, prior: Value, first_pass: Value, lane: int) -> Value:
+        old_prior = Signal(self._formats.signed_prior, name=f"old_prior_{lane}")
+        renew = register(m, self._sequencer.layer[0], f"renew_{lane}")  # only in an iteration's first layer
+        prior = Mux(renew, prior, delayed(m, old_prior, _PRIOR_CYCLE, f"kept_prior_{lane}"))
+        prior = wire(m, prior, f"prior_{lane}", old_prior.shape())
+        extrinsic = self._extrinsic(m, prior, old_prior, first_pass, lane)
+
+        summing_cycle = self._schedule.addend_cycle - 1
+        extrinsic = delayed(m, extrinsic, summing_cycle - 1, f"own_{lane}")
+        renewed = extrinsic + delayed(m, prior, summing_cycle - _PRIOR_CYCLE, f"prior_{lane}")
+        return register(m, renewed, f"renewed_{lane}", self._posteriors[lane].shape())
