@@ -1,8 +1,11 @@
 """The symmetries of a round: permutations of its checks that map every fault to a fault.
 
-They are found by colour refinement, with a search wherever that leaves checks alike.
+They are found by colour refinement, with a search wherever that leaves checks alike. The order in which they
+are found decides which group of each size is taken, and so a core's wiring.
 """
 
+import math
+import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -19,15 +22,20 @@ Permutation = tuple[int, ...]
 Group = list[Permutation]
 """Its identity comes first."""
 
-# A graph of many equal parts has more symmetries than anyone could list. A few will do.
+# A graph of many equal parts has more symmetries than anyone could list, so the search stops at this many
+# that take check 0 to the same check, and after this much work in all.
 _MOST_FOR_A_TARGET = 8
 _MOST_REFINEMENTS = 5000
 
 
 def free_groups(checks: int, shapes: Sequence[Shape]) -> dict[int, Group]:
-    """Return, by their size, groups of symmetries in which only the identity fixes any check or fault."""
+    """Return, by their size, groups of symmetries in which only the identity fixes any check or fault.
+
+    Only the first group of each size is kept and extended. It warns if a limit may have hidden a size.
+    """
     identity = tuple(range(checks + len(shapes)))
-    moving = [each for each in _Search(checks, shapes).symmetries() if _moves_everything(each)]
+    search = _Search(checks, shapes)
+    moving = [each for each in search.symmetries() if _moves_everything(each)]
     groups = {1: [identity]}
     unexplored: list[list[Permutation]] = [[]]
     while unexplored:
@@ -37,6 +45,17 @@ def free_groups(checks: int, shapes: Sequence[Shape]) -> dict[int, Group]:
             if group and len(group) not in groups:
                 groups[len(group)] = group
                 unexplored.append([*generators, extra])
+
+    # Every orbit has as many members as the group, so its size divides the checks and the faults.
+    common = math.gcd(checks, len(shapes))
+    missing = [checks // size for size in range(common, 1, -1) if common % size == 0 and size not in groups]
+    if search.cut_short and missing:
+        warnings.warn(
+            "the search for the circuit's symmetries stopped at its limit, so it may have missed a core that "
+            f"serves {' or '.join(map(str, missing))} checks a cycle. The cores that it offers are correct. "
+            "If the circuit has parts that share no fault, give each a core of its own",
+            stacklevel=2,
+        )
     return groups
 
 
@@ -66,6 +85,8 @@ class _Search:
         self._faults, lags, self._ends = np.array(edges).T
         self._lags = scramble(lags)
         self._refinements_left = _MOST_REFINEMENTS
+        self.cut_short = False
+        """A limit ended the search, so there may be more symmetries."""
         # Faults that differ only in their observables keep their order.
         twins: Counter[object] = Counter()
         self._numbers = {}
@@ -77,11 +98,20 @@ class _Search:
         plain = self._refined(np.zeros(self._checks, np.uint64))
         source = self._marked(plain, 0)
         for target in np.flatnonzero(plain == plain[0])[1:]:
-            yield from islice(self._matchings(source, self._marked(plain, target)), _MOST_FOR_A_TARGET)
+            matchings = self._matchings(source, self._marked(plain, target))
+            yield from islice(matchings, _MOST_FOR_A_TARGET)
+            if not self.cut_short:
+                left = self._refinements_left  # looking for one more is not charged to the other targets
+                if next(matchings, None):
+                    self.cut_short = True
+                self._refinements_left = left
 
     def _matchings(self, source: np.ndarray, target: np.ndarray) -> Iterator[Permutation]:
         """Yield the symmetries that take each check to one with its colour in `target`."""
-        if self._refinements_left <= 0 or (np.sort(source) != np.sort(target)).any():
+        if (np.sort(source) != np.sort(target)).any():
+            return
+        if self._refinements_left <= 0:
+            self.cut_short = True
             return
         colours, counts = np.unique(source, return_counts=True)
         if counts.max() == 1:

@@ -4,6 +4,7 @@ import pytest
 import stim
 
 from softsyn.hw import Design, OperatingPoint
+from softsyn.hw.stream import symmetry
 from softsyn.model import FixedPoint, InputError, load_code, memory_circuit
 
 NOISE = {"after_clifford_depolarization": 0.002, "before_measure_flip_probability": 0.002}
@@ -43,6 +44,25 @@ def test_a_flat_circuit_with_no_coordinates_folds_as_its_loop_does(ring_memory):
 def test_with_no_symmetry_a_whole_round_is_served_at_once():
     design = Design(generated("surface_code:rotated_memory_z"))
     assert (design.parallel, design.architecture.schedule.steps) == (8, 1)
+
+
+def test_a_search_for_symmetries_that_may_have_missed_a_core_says_so(ring_memory):
+    with pytest.warns(UserWarning, match="stopped at its limit.*serves 2 or 6 or 9 checks"):
+        six_equal_parts = Design(ring_memory(18, (0, 6)))
+    assert six_equal_parts.architecture.parallelisms == [1, 3, 18]
+
+
+def test_a_search_that_runs_out_of_work_says_so(ring_memory, monkeypatch):
+    monkeypatch.setattr(symmetry, "_MOST_REFINEMENTS", 3)
+    with pytest.warns(UserWarning, match="stopped at its limit.*serves 1 or 2 checks"):
+        Design(ring_memory())
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_search_that_missed_no_core_is_silent(ring_memory):
+    """The first stops at its limit with every size found, and the second finishes with none."""
+    assert Design(ring_memory(12, (0, 3))).architecture.parallelisms == [1, 2, 3, 4, 6, 12]
+    assert Design(generated("surface_code:rotated_memory_z")).architecture.parallelisms == [8]
 
 
 def test_an_ancilla_that_is_not_reset_reaches_two_rounds(ring_memory):
