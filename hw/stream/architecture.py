@@ -19,16 +19,18 @@ from ..nodes.formats import Formats
 from ..packing import lane_bits, llr_words
 from .core import StreamCore
 from .cost import count_core_cells
+from .intake import BEAT_OVERHEAD
 from .rounds import Rounds
 from .schedule import Schedule
+from .sequencer import START_CYCLES, VERDICT_CYCLES
 from .setup import StreamSetup
+from .slider import ADMIT_CYCLES
 from .syndromes import settling_cycles
 
 __all__ = ["StreamArchitecture"]
 
 _LEAST_ITERATION_BITS = 16
 _COUNT_BITS = 32
-_CYCLES_TO_ADMIT = 5
 
 
 class StreamArchitecture:
@@ -122,12 +124,17 @@ class StreamArchitecture:
 
     @property
     def latency(self) -> Latency:
-        """Bounds for one window: an iteration in which every round is active, and the opening."""
-        schedule = self.schedule
-        passes = (schedule.window + self._fold.reach + 1) * schedule.pass_cycles
-        iteration = passes + schedule.message_cycle + settling_cycles(schedule) + 8
-        opening = (schedule.window + self._fold.tail) * (max(schedule.pass_cycles, _CYCLES_TO_ADMIT) + 2)
-        return Latency(iteration, iteration + opening)
+        """Bounds for one window. They count each wait in full, though some overlap."""
+        schedule, fold = self.schedule, self._fold
+        # At worst every round is active, and no check has run ahead. The variables then start when the
+        # checks of `reach + 1` rounds are written, and keep pace with the others.
+        checks = START_CYCLES + (fold.reach + 1) * schedule.pass_cycles + schedule.message_cycle
+        variables = START_CYCLES + schedule.window * schedule.pass_cycles + settling_cycles(schedule)
+        iteration = checks + variables + VERDICT_CYCLES
+        # The intake, the slider and the opening pass take the rounds at the pace of the slowest of them, and
+        # the intake needs to see `tail` beats ahead. The last round's opening drains within an iteration.
+        round_cycles = max(schedule.pass_cycles, ADMIT_CYCLES) + BEAT_OVERHEAD
+        return Latency(iteration, (schedule.window + fold.tail) * round_cycles + iteration)
 
     @cached_property
     def fingerprint(self) -> int:
@@ -165,7 +172,7 @@ class StreamArchitecture:
             },
             "timing": {
                 "cycles_per_pass": schedule.pass_cycles,
-                "cycles_per_beat": schedule.steps + 2,
+                "cycles_per_beat": schedule.steps + BEAT_OVERHEAD,
                 **self.latency._asdict(),
             },
             "formats": {

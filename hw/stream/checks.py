@@ -2,59 +2,52 @@
 
 from collections.abc import Sequence
 
-from amaranth import Elaboratable, Module, Value
+from amaranth import Module
 
 from ...model.decoding.arithmetic import FixedArithmetic
+from ..component import Component, In, Out
 from ..nodes.check_node import CheckNode
 from ..nodes.formats import Formats
 from ..nodes.logic import delayed, local_copy
-from .messages import Messages
-from .schedule import READ_CYCLES, Schedule
+from .connections import checks_to_variables
+from .schedule import Schedule
+from .syndromes import TARGET_CYCLE
 
 __all__ = ["CheckLanes"]
 
 
-class CheckLanes(Elaboratable):
-    """A check node for each lane, from the ν in `messages` to its new μ.
+class CheckLanes(Component):
+    """A check node for each lane, from its ν to its new μ.
 
-    Args:
+    Members:
         scaling: goes with a check visit, and picks one of `scalings`.
-        targets: each lane's syndrome, `READ_CYCLES + 1` after the visit.
+        targets: each lane's syndrome, at `TARGET_CYCLE`.
     """
 
-    def __init__(
-        self,
-        schedule: Schedule,
-        formats: Formats,
-        scalings: Sequence[FixedArithmetic],
-        messages: Messages,
-        *,
-        scaling: Value,
-        targets: Value,
-    ) -> None:
+    def __init__(self, schedule: Schedule, formats: Formats, scalings: Sequence[FixedArithmetic]) -> None:
         self._schedule = schedule
         self._formats = formats
         self._scalings = scalings
-        self._messages = messages
-        self._scaling = scaling
-        self._targets = targets
+        super().__init__(
+            {
+                "messages": Out(checks_to_variables(schedule, formats)),
+                "scaling": In(range(len(scalings))),
+                "targets": In(len(schedule.check_slots)),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        schedule, messages, stages = self._schedule, self._messages, self._schedule.minima_stages
-        scaling = delayed(m, self._scaling, READ_CYCLES + stages - 2, "scaling")
-        targets = delayed(m, self._targets, stages - 2, "targets")
+        schedule, messages = self._schedule, self.messages
+        scaling = delayed(m, self.scaling, schedule.syndrome_cycle - 1, "scaling")  # and a copy in each lane
+        targets = delayed(m, self.targets, schedule.syndrome_cycle - TARGET_CYCLE, "targets")
         for lane, edges in enumerate(schedule.check_edges):
             if not edges:
                 continue
-            m.submodules[f"check_{lane}"] = node = CheckNode(
-                self._formats, len(edges), stages, self._scalings
-            )
+            node = CheckNode(self._formats, len(edges), schedule.minima_stages, self._scalings)
+            m.submodules[f"check_{lane}"] = node
             m.d.comb += node.measured.negative.eq(targets[lane])
             m.d.comb += node.scaling.eq(local_copy(m, scaling, f"scaling_{lane}"))
-            for place, edge in enumerate(edges):
-                m.d.comb += [
-                    node.nu[place].eq(messages.nu[edge]),
-                    messages.new_mu[edge].eq(node.messages[place]),
-                ]
+            for edge, nu, mu in zip(edges, node.nu, node.messages, strict=True):
+                m.d.comb += [nu.eq(messages.nu[edge.number]), messages.mu[edge.number].eq(mu)]
         return m

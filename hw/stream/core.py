@@ -12,7 +12,7 @@ from ..nodes.formats import Formats
 from .checks import CheckLanes
 from .intake import Intake
 from .messages import Messages
-from .queue import RoundQueue, entry_layout, word_layout
+from .queue import RoundQueue
 from .schedule import Schedule
 from .sequencer import Sequencer
 from .slider import Slider
@@ -34,6 +34,36 @@ class StreamCore(Component):
                        |    '-> syndromes -> trouble -> sequencer -> visits, to both kinds of lane
                        '--------------- slider <------------'
                                           '-> result
+
+    The unit of work is a pass, which updates the checks or the variables of one round, a step in each cycle.
+    Nothing in a pass can stall: every part acts a fixed time after the visit that names the step. These are
+    the times of the presets. The names are those of `Schedule` and `syndromes`, which derive them.
+
+        cycle  name             a step of checks            a step of variables
+          0                     visit                       visit
+          1                     address of ν                addresses of μ, P and the queue
+          2                     the RAM reads               the RAMs read
+          3    READ_CYCLES      ν enter the minima          μ, the old P, the prior and g enter the sum
+          4    TARGET_CYCLE     the syndrome is picked       |
+          5    syndrome_cycle   it and β enter the node      |
+          6    posterior_cycle  the minima are ready        P is written, and `flips` has the changed signs
+          7    message_cycle,   μ is written                ν is written. After a pass's last step, the
+               nu_cycle                                     flips of its whole round are collected,
+          8                                                 change the checks of that round,
+          9                                                 and of the next (one cycle for each of `reach`);
+        10-11                                               the new residual is tested,
+         12    settling_cycles                              and `trouble` shows it
+
+    The sequencer starts each pass as soon as its inputs are written. Here a window has four rounds, a fault
+    reaches one round on, and all rounds stay in trouble. Dots are a pass that drains from the pipeline.
+
+                    opening              iteration 1          iteration 2
+        variables   [V0][V1][V2][V3].... [V0][V1][V2][V3].... [V0][V1] and so on
+        checks            [C0][C1][C2][C3]..   [C0][C1][C2][C3]..   [C0]
+        verdict                         ^ go on              ^ halt, or go on
+
+    Cr needs the ν of Vr and of the round before it. Vr needs the μ of Cr and of the round after it, and the
+    verdict on the last iteration. So the checks run an iteration ahead, in the shadow of the variables.
     """
 
     def __init__(
@@ -61,75 +91,48 @@ class StreamCore(Component):
 
         m.submodules.intake = intake = Intake(schedule, formats, self.llr.payload.shape(), parameters)
         m.submodules.experiments = experiments = fifo.SyncFIFO(width=parameters.size, depth=MOST_EXPERIMENTS)
-        m.submodules.queue = queue = RoundQueue(entry_layout(schedule, formats), self._depth, schedule.window)
+        m.submodules.queue = queue = RoundQueue(schedule, formats, self._depth)
         m.submodules.slider = slider = Slider(schedule, parameters, result, self._depth)
-        m.submodules.sequencer = sequencer = Sequencer(schedule, self._rule, len(self.parameters.max_iter))
-        m.submodules.syndromes = syndromes = Syndromes(schedule, len(self.result.payload.observables))
-
-        visit, word = sequencer.variable_visit, word_layout(schedule, formats)(queue.word)
-        m.submodules.messages = messages = Messages(schedule, formats, sequencer.check_visit, visit)
-        m.submodules.checks = CheckLanes(
-            schedule, formats, self._scalings, messages, scaling=sequencer.scaling, targets=syndromes.targets
-        )
+        m.submodules.sequencer = sequencer = Sequencer(schedule, self._rule, parameters["max_iter"].width)
+        m.submodules.syndromes = syndromes = Syndromes(schedule, result["observables"].width)
+        m.submodules.messages = messages = Messages(schedule, formats)
+        m.submodules.checks = checks = CheckLanes(schedule, formats, self._scalings)
         m.submodules.variables = variables = VariableLanes(
-            schedule,
-            formats,
-            self._rule,
-            self._posterior_bits,
-            messages,
-            visit=visit,
-            coming_round=sequencer.coming_round,
-            iteration=sequencer.iteration,
-            parameters=slider.parameters,
-            measured_priors=word.priors,
+            schedule, formats, self._rule, self._posterior_bits, parameters
         )
 
         wiring.connect(m, wiring.flipped(self.llr), intake.beats)
+        wiring.connect(m, intake.queue, queue.intake)
+        wiring.connect(m, intake.experiments, experiments.w_stream)
+        wiring.connect(m, experiments.r_stream, slider.experiments)  # type: ignore[arg-type]
+        wiring.connect(m, slider.queue, queue.slider)
+        wiring.connect(m, slider.sequencer, sequencer.slider)
+        wiring.connect(m, slider.syndromes, syndromes.slider)
         wiring.connect(m, slider.results, wiring.flipped(self.result))
+        wiring.connect(m, checks.messages, messages.checks)
+        wiring.connect(m, messages.variables, variables.messages)
         m.d.comb += [
             intake.parameters.eq(self.parameters),
-            intake.room.eq(queue.room),
-            intake.room_for_experiment.eq(experiments.w_rdy),
-            experiments.w_en.eq(intake.started),
-            experiments.w_data.eq(intake.sampled),
-            experiments.r_en.eq(slider.experiments.ready),
+            slider.overflow.eq(intake.overflow),
             self.status.overflow.eq(intake.overflow),
             self.status.queued.eq(queue.held),
         ]
+        # A pass over checks.
         m.d.comb += [
-            queue.reserve.eq(intake.taken),
-            queue.entries.eq(intake.entries),
-            queue.release.eq(slider.release),
-            queue.round.eq(visit.round),
-            queue.step.eq(visit.step),
-            queue.peeked_round.eq(slider.peeked_round),
+            *(part.check_visit.eq(sequencer.check_visit) for part in (messages, syndromes)),
+            checks.scaling.eq(sequencer.scaling),
+            checks.targets.eq(syndromes.targets),
         ]
+        # A pass over variables, and the trouble that it leaves.
         m.d.comb += [
-            slider.experiments.valid.eq(experiments.r_rdy),
-            slider.experiments.payload.eq(experiments.r_data),
-            slider.available.eq(queue.complete),
-            slider.kind.eq(queue.kind),
-            slider.too_short.eq(queue.too_short),
-            slider.iteration.eq(sequencer.iteration),
-            slider.halts.eq(sequencer.halts),
-            slider.converged.eq(sequencer.converged),
-            slider.observables.eq(syndromes.observables),
-            slider.overflow.eq(intake.overflow),
-        ]
-        m.d.comb += [
-            sequencer.admit.eq(slider.admit),
-            sequencer.complete.eq(slider.complete),
-            sequencer.kinds.eq(slider.kinds),
-            sequencer.tested.eq(slider.tested),
-            sequencer.trouble.eq(syndromes.trouble),
-            sequencer.max_iter.eq(slider.parameters.max_iter),
-        ]
-        m.d.comb += [
-            syndromes.variable_visit.eq(visit),
-            syndromes.measured.eq(word.syndromes),
+            *(part.variable_visit.eq(sequencer.variable_visit) for part in (messages, syndromes)),
+            *(part.visit.eq(sequencer.variable_visit) for part in (queue, variables)),
+            variables.coming_round.eq(sequencer.coming_round),
+            variables.iteration.eq(sequencer.slider.iteration),
+            variables.parameters.eq(slider.parameters),
+            variables.measured_priors.eq(queue.word.priors),
+            syndromes.measured.eq(queue.word.syndromes),
             syndromes.flips.eq(variables.flips),
-            syndromes.check_visit.eq(sequencer.check_visit),
-            syndromes.is_last.eq(slider.is_last),
-            syndromes.clear.eq(slider.clear),
+            sequencer.trouble.eq(syndromes.trouble),
         ]
         return m

@@ -2,7 +2,7 @@
 
 from ..cost import Tally
 from ..nodes.formats import Formats
-from .queue import word_layout
+from .connections import word_layout
 from .schedule import Schedule
 
 __all__ = ["count_core_cells"]

@@ -8,28 +8,32 @@ from amaranth.lib import data, stream
 from ..component import Component, In, Out
 from ..nodes.formats import Formats
 from ..nodes.logic import carried, local_copy, record, register, wire
-from .queue import entry_layout, word_layout
+from .connections import intake_to_queue
+from .one_hot import OneHotFsm
 from .rounds import Detector, Reading
 from .schedule import Schedule
-from .tables import Tables
+from .tables import TABLE_CYCLES, Tables
 
-__all__ = ["Intake"]
+__all__ = ["BEAT_OVERHEAD", "Intake"]
 
+BEAT_OVERHEAD = 2
+"""The cycles that a beat takes beside its steps: one in WAITING, and one in MOVING."""
+_FORM_CYCLES = TABLE_CYCLES + 2  # one to choose a step's γ and prior, and one to take the lesser
 _BITS_A_COPY = 128  # flip-flops that share a copy of their enable
 
 
 class Intake(Component):
     """Forms each round's detectors, and lowers the prior of each measurement's flip to its |γ|.
 
-    The last few rounds differ from the others, so a round waits here until enough beats have followed it
-    to tell its kind. A beat takes `steps + 2` cycles: one to enter, one for each step, and one to move on.
+    The last `tail` rounds differ from the others, so a round's kind is known only when `tail - 1` more beats
+    have followed it. Until then its beat moves along a line of `tail` places, and the round that is formed is
+    that of the last place. After an experiment's final beat the line runs on empty, until that beat has left.
+
+        WAITING --- a beat, or none after the final one ---> FORMING --- last step ---> MOVING ---> WAITING
 
     Members:
         parameters: sampled with an experiment's first beat.
-        room: the queue can take one more round.
-        room_for_experiment: `parameters` can be passed on once more.
-        taken: a beat has been accepted. `started` marks that of a new experiment, with `sampled` valid.
-        entries: the steps of each round, in order.
+        experiments: the sampled parameters, once for each. It is offered only when it is sure to be taken.
         overflow: a beat of a source that cannot wait was refused. It stays until a reset.
     """
 
@@ -42,80 +46,91 @@ class Intake(Component):
             {
                 "beats": In(stream.Signature(beat)),
                 "parameters": In(parameters),
-                "room": In(1),
-                "room_for_experiment": In(1),
-                "taken": Out(1),
-                "started": Out(1),
-                "sampled": Out(parameters),
-                "entries": Out(entry_layout(schedule, formats)),
+                "experiments": Out(stream.Signature(parameters)),
+                "queue": Out(intake_to_queue(schedule, formats)),
                 "overflow": Out(1),
             }
         )
+        # A bit for each place in the line, the newest first: it holds a beat, and that is the final one.
+        self._filled = Signal(schedule.fold.tail, name="filled")
+        self._final = Signal(schedule.fold.tail, name="final")
+        # The rounds of this experiment that have been formed. The count stops at the middle kind.
+        self._formed = Signal(range(schedule.fold.head + 1), name="formed")
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         schedule, fold, beats = self._schedule, self._schedule.fold, self.beats
-        ahead = fold.tail - 1
-
-        # One bit for each beat from the newest back to the one whose round is formed.
-        filled = Signal(ahead + 1)
-        final = Signal(ahead + 1)
-        waiting = Signal(init=1)
-        forming = Signal()
-        moving = Signal()
+        filled, final, formed = self._filled, self._final, self._formed
         new_experiment = Signal(init=1)
         step = Signal(range(schedule.steps))
-        formed = Signal(range(fold.head + 1))
+        last_step = step == schedule.steps - 1
         accepted = beats.valid & beats.ready
         flushing = wire(m, final.any(), "flushing")
-        with m.If(waiting & (accepted | flushing)):
-            m.d.sync += [waiting.eq(0), forming.eq(1), new_experiment.eq(0)]
+
+        fsm = OneHotFsm(m, "WAITING", "FORMING", "MOVING")
+        with fsm.state("WAITING"), m.If(accepted | flushing):
             m.d.sync += [filled[0].eq(~flushing), final[0].eq(~flushing & beats.payload.last)]
-        with m.If(forming):
-            ends = step == schedule.steps - 1
-            m.d.sync += [step.eq(Mux(ends, 0, step + 1)), forming.eq(~ends), moving.eq(ends)]
-        with m.If(moving):
-            m.d.sync += [moving.eq(0), waiting.eq(1), filled.eq(filled << 1), final.eq(final << 1)]
+            m.d.sync += new_experiment.eq(0)
+            fsm.go("FORMING")
+        with fsm.state("FORMING"):
+            m.d.sync += step.eq(Mux(last_step, 0, step + 1))
+            with m.If(last_step):
+                fsm.go("MOVING")
+        with fsm.state("MOVING"):
+            m.d.sync += [filled.eq(filled << 1), final.eq(final << 1)]
             m.d.sync += formed.eq(formed + (filled[-1] & (formed != fold.head)))
             with m.If(final[-1]):
                 m.d.sync += [new_experiment.eq(1), formed.eq(0)]
+            fsm.go("WAITING")
 
-        listening = Mux(moving, ~final[:-1].any(), waiting & ~accepted & ~flushing)
-        may_start = self.room_for_experiment | ~(new_experiment | final[-1])
-        ready_next = wire(m, listening & self.room & may_start, "ready_next")
+        # `ready` is a register, so it follows what will be so in the next cycle: WAITING, and not flushing.
+        moving = fsm.ongoing("MOVING")
+        will_listen = Mux(moving, ~final[:-1].any(), fsm.ongoing("WAITING") & ~accepted & ~flushing)
+        may_start = self.experiments.ready | ~(new_experiment | final[-1])
+        ready_next = wire(m, will_listen & self.queue.room & may_start, "ready_next")
         m.d.sync += [
             beats.ready.eq(ready_next),
-            self.taken.eq(accepted),
-            self.started.eq(accepted & new_experiment),
+            self.queue.reserve.eq(accepted),
+            self.experiments.valid.eq(accepted & new_experiment),
         ]
 
         sampled = record(self.parameters.shape(), "held_parameters", reset_less=True)
         with m.If(new_experiment):
             m.d.sync += sampled.eq(self.parameters)
-        m.d.comb += self.sampled.eq(sampled)
+        m.d.comb += self.experiments.payload.eq(sampled)
+        # A cycle late, so that even the first beat is judged by its own experiment's `cannot_wait`.
         with m.If(carried(m, beats.valid & ~beats.ready, 1, "refused") & sampled.cannot_wait):
             m.d.sync += self.overflow.eq(1)
 
-        kind = Signal(range(len(fold.kinds)))
-        m.d.comb += kind.eq(formed)
-        for back in range(fold.tail):
-            with m.If(final[ahead - back]):
-                m.d.comb += kind.eq(len(fold.kinds) - 1 - back)
-        # The tail has begun where the head has not ended, or reaches back past the first beat.
-        too_short = Signal()
-        with m.If(forming & final[0]):
-            m.d.sync += too_short.eq(~filled[-1] | (formed != fold.head))
-
-        control = Cat(forming & filled[-1], step == schedule.steps - 1, step, kind)
-        entry = self.entries
-        m.d.comb += Cat(entry.valid, entry.ends, entry.step, entry.kind).eq(carried(m, control, 3, "entry"))
-        m.d.comb += entry.too_short.eq(carried(m, too_short, 2, "too_short"))
+        kind = self._label(m, fsm.ongoing("FORMING"), step, last_step)
         history = self._history(m, ready_next, moving)
-        self._form(m, Tables(m, schedule, kind, step, "form"), history[ahead:], sampled)
+        self._form(m, Tables(m, schedule, kind, step, "form"), history[fold.tail - 1 :], sampled)
         return m
 
+    def _label(self, m: Module, forming: Value, step: Value, last_step: Value) -> Value:
+        """Drive all of the entry but its word. Return the kind of the round that is being formed."""
+        fold, entry = self._schedule.fold, self.queue.entry
+        kind = Signal(range(len(fold.kinds)))
+        m.d.comb += kind.eq(self._formed)
+        for beats_to_come in range(fold.tail):
+            with m.If(self._final[-1 - beats_to_come]):
+                m.d.comb += kind.eq(len(fold.kinds) - 1 - beats_to_come)
+        label = carried(m, Cat(forming & self._filled[-1], last_step, step, kind), _FORM_CYCLES, "entry")
+        m.d.comb += Cat(entry.valid, entry.ends, entry.step, entry.kind).eq(label)
+
+        # When the final beat has just come, the tail's first round must exist, and the head must have ended.
+        too_short = Signal()
+        with m.If(forming & self._final[0]):
+            m.d.sync += too_short.eq(~self._filled[-1] | (self._formed != fold.head))
+        m.d.comb += entry.too_short.eq(carried(m, too_short, _FORM_CYCLES - 1, "too_short"))
+        return kind
+
     def _history(self, m: Module, ready_next: Value, moving: Value) -> list[data.View]:
-        """Return the newest beats. Synthesis drops whatever no round reads."""
+        """Return the beats in the line, the newest first, and then the older ones that detectors compare.
+
+        The first place loads in every cycle in which a beat could be taken, and so keeps the one that is.
+        Synthesis drops whatever no round reads.
+        """
         kinds, layout = self._schedule.fold.kinds, self.beats.payload.shape()["llr"].shape
         readings = [detector.readings for kind in kinds for detector in kind.detectors.values()]
         readings += [variable.readings for kind in kinds for variable in kind.variables.values()]
@@ -131,10 +146,11 @@ class Intake(Component):
         return history
 
     def _form(self, m: Module, tables: Tables, history: list[data.View], parameters: data.View) -> None:
-        """Drive the entry's word, three cycles after its step is named."""
+        """Drive the entry's word, `_FORM_CYCLES` after its step. `history` starts at the round's own beat."""
         schedule, shape = self._schedule, self._formats.magnitude
-        word = word_layout(schedule, self._formats)(self.entries.word)
+        word = self.queue.entry.word
 
+        # These two take a cycle, in which the tables look up which of them a step needs.
         @cache
         def parity(detector: Detector) -> Value:
             signs = Cat(history[age][place].negative for age, place in detector.readings)

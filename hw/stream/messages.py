@@ -1,80 +1,80 @@
 """The RAMs through which the checks and the variables pass their messages."""
 
-from amaranth import Cat, Elaboratable, Module, Signal, Value
-from amaranth.lib import data
+from amaranth import Cat, Module, Value
 
+from ..component import Component, In, Out
 from ..nodes.formats import Formats
 from ..nodes.logic import carried, delayed, local_copy, lookup, register
 from ..nodes.ram import Ram
+from .connections import checks_to_variables
 from .schedule import Edge, Schedule
 
 __all__ = ["Messages"]
 
 
-class Messages(Elaboratable):
+class Messages(Component):
     """Holds μ and ν of every edge of the window, at the address of its check: (round, step).
 
     Nothing ever writes the ν that the variables before the window would send, nor the μ of the checks after
     it. Both stay at the RAM's zero, which is the message that changes nothing: ν is stored with its magnitude
-    complemented.
+    complemented. An opening pass reads every μ as zero.
 
-    Attributes:
-        new_mu: to be written, at `message_cycle` of a check visit.
-        mu: as read, `READ_CYCLES` after a variable visit; zero in an opening pass.
-        new_nu: to be written, at `nu_cycle` of a variable visit.
-        nu: as read, `READ_CYCLES` after a check visit.
+    The RAMs lie far apart, so each has its own copy of the last register of its addresses and enables. The
+    delays that they share are therefore a cycle short.
     """
 
-    def __init__(
-        self, schedule: Schedule, formats: Formats, check_visit: data.View, variable_visit: data.View
-    ) -> None:
+    def __init__(self, schedule: Schedule, formats: Formats) -> None:
         self._schedule = schedule
-        self._check_visit = check_visit
-        self._variable_visit = variable_visit
-        self._limit = formats.arithmetic.limit
-
-        def on_edges(name: str, width: int) -> dict[Edge, Signal]:
-            return {
-                edge: Signal(width, name=f"{name}_{number}") for number, edge in enumerate(schedule.edges)
+        self._formats = formats
+        super().__init__(
+            {
+                "checks": In(checks_to_variables(schedule, formats)),
+                "check_visit": In(schedule.visit),
+                "variables": Out(checks_to_variables(schedule, formats)),
+                "variable_visit": In(schedule.visit),
             }
-
-        self.new_mu = on_edges("new_mu", formats.message.width)
-        self.mu = on_edges("mu", formats.message.width)
-        self.new_nu, self.nu = on_edges("new_nu", formats.llr.size), on_edges("nu", formats.llr.size)
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        schedule, checks, variables = self._schedule, self._check_visit, self._variable_visit
-        depth = schedule.window + schedule.fold.reach << len(checks.step)
-        check_address = Cat(checks.step, checks.round)
-        # Each RAM gets the last register of its addresses to itself, since the RAMs lie far apart.
-        written_address = delayed(m, check_address, schedule.message_cycle - 1, "mu_address")
-        writes_mu = carried(m, checks.valid, schedule.message_cycle - 1, "writes_mu")
-        writes_nu = carried(m, variables.valid, schedule.nu_cycle - 1, "writes_nu")
-        opening = register(m, variables.opening, "opening")
-        sent_step = delayed(m, variables.step, schedule.nu_cycle - 1, "sent_step")
-        sent_round = delayed(m, variables.round, schedule.nu_cycle - 1, "sent_round")
-
-        for number, edges in enumerate(schedule.edge_groups):
-
-            def near(value: Value, name: str, number: int = number) -> Value:
-                return local_copy(m, value, f"{name}_{number}")
-
-            mu = Cat(self.mu[edge] for edge in edges)
-            ram = Ram(m, f"mu_ram_{number}", len(mu), depth)
-            ram.write(
-                near(written_address, "mu_to"), Cat(self.new_mu[e] for e in edges), near(writes_mu, "mu_we")
-            )
-            source = near(_address(edges[0], variables.round, variables.step), "mu_from")
-            m.d.comb += mu.eq(ram.read(source, clear=near(opening, "clear")))
-
-            nu, new_nu = Cat(self.nu[edge] for edge in edges), Cat(self.new_nu[edge] for edge in edges)
-            neutral = sum(self._limit << start for start in range(0, len(nu), len(nu) // len(edges)))
-            ram = Ram(m, f"nu_ram_{number}", len(nu), depth)
-            target = near(_address(edges[0], sent_round, sent_step), "nu_to")
-            ram.write(target, new_nu ^ neutral, near(writes_nu, "nu_we"))
-            m.d.comb += nu.eq(ram.read(near(check_address, "nu_from")) ^ neutral)
+        self._pass_mu(m)
+        self._pass_nu(m)
         return m
+
+    def _pass_mu(self, m: Module) -> None:
+        writer, reader, wait = self.check_visit, self.variable_visit, self._schedule.message_cycle - 1
+        address = delayed(m, Cat(writer.step, writer.round), wait, "mu_address")
+        writes = carried(m, writer.valid, wait, "writes_mu")
+        opening = register(m, reader.opening, "opening")
+        for number, edges in enumerate(self._schedule.edge_groups):
+            name, word = f"mu_ram_{number}", _on(edges, self.checks.mu)
+            ram = self._ram(m, name, len(word))
+            ram.write(local_copy(m, address, f"{name}_to"), word, local_copy(m, writes, f"{name}_writes"))
+            source = local_copy(m, _address(edges[0], reader.round, reader.step), f"{name}_from")
+            clear = local_copy(m, opening, f"{name}_clear")
+            m.d.comb += _on(edges, self.variables.mu).eq(ram.read(source, clear=clear))
+
+    def _pass_nu(self, m: Module) -> None:
+        writer, reader, wait = self.variable_visit, self.check_visit, self._schedule.nu_cycle - 1
+        step, round_ = delayed(m, writer.step, wait, "nu_step"), delayed(m, writer.round, wait, "nu_round")
+        writes = carried(m, writer.valid, wait, "writes_nu")
+        limit, bits = self._formats.arithmetic.limit, self._formats.llr.size
+        for number, edges in enumerate(self._schedule.edge_groups):
+            name, word = f"nu_ram_{number}", _on(edges, self.variables.nu)
+            ram = self._ram(m, name, len(word))
+            neutral = sum(limit << start for start in range(0, len(word), bits))
+            target = local_copy(m, _address(edges[0], round_, step), f"{name}_to")
+            ram.write(target, word ^ neutral, local_copy(m, writes, f"{name}_writes"))
+            source = local_copy(m, Cat(reader.step, reader.round), f"{name}_from")
+            m.d.comb += _on(edges, self.checks.nu).eq(ram.read(source) ^ neutral)
+
+    def _ram(self, m: Module, name: str, width: int) -> Ram:
+        rounds = self._schedule.window + self._schedule.fold.reach
+        return Ram(m, name, width, rounds << len(self.check_visit.step))
+
+
+def _on(edges: list[Edge], messages: list[Value]) -> Value:
+    return Cat(messages[edge.number] for edge in edges)
 
 
 def _address(edge: Edge, round_: Value, step: Value) -> Value:

@@ -1,80 +1,58 @@
 """The rounds that have come in and are not yet committed. The oldest of them are the window."""
 
 from amaranth import Cat, Module, Mux, Signal
-from amaranth.lib import data
 
 from ..component import Component, In, Out
 from ..nodes.formats import Formats
 from ..nodes.logic import register
 from ..nodes.ram import Ram
+from .connections import intake_to_queue, slider_to_queue, word_layout
 from .schedule import Schedule
 
-__all__ = ["RoundQueue", "entry_layout", "word_layout"]
-
-
-def word_layout(schedule: Schedule, formats: Formats) -> data.StructLayout:
-    """What one step of a round needs of the readout."""
-    priors = data.ArrayLayout(formats.magnitude, len(schedule.queue_columns))
-    return data.StructLayout({"syndromes": len(schedule.check_slots), "priors": priors})
-
-
-def entry_layout(schedule: Schedule, formats: Formats) -> data.StructLayout:
-    """One step of a round on its way in. `too_short` counts only in the round of the final readout."""
-    fields = {name: schedule.visit[name].shape for name in ("valid", "ends", "step", "kind")}
-    return data.StructLayout(fields | {"too_short": 1, "word": word_layout(schedule, formats).size})
+__all__ = ["RoundQueue"]
 
 
 class RoundQueue(Component):
     """A ring of `depth` rounds, a power of two. Reads name a round by its distance from the oldest.
 
     Members:
-        reserve: a round is on its way. From the next cycle it counts in `held`, and against `room`.
-        complete: how many rounds, from the oldest, can be read.
-        release: drop this many of the oldest rounds.
-        round, step: `word` follows `READ_CYCLES` later.
-        peeked_round: `kind` and `too_short` follow `READ_CYCLES` later.
+        held: the rounds that are stored or reserved.
+        visit: of the variables. Its `word` follows `READ_CYCLES` later.
     """
 
-    def __init__(self, entry: data.StructLayout, depth: int, window: int) -> None:
+    def __init__(self, schedule: Schedule, formats: Formats, depth: int) -> None:
         self._depth = depth
         super().__init__(
             {
-                "reserve": In(1),
-                "room": Out(1),
+                "intake": In(intake_to_queue(schedule, formats)),
+                "slider": In(slider_to_queue(schedule, depth)),
                 "held": Out(range(depth + 1)),
-                "entries": In(entry),
-                "complete": Out(range(depth + 1)),
-                "release": In(range(window + 1)),
-                "round": In(range(window)),
-                "step": In(entry["step"].shape),
-                "word": Out(entry["word"].shape),
-                "peeked_round": In(range(window + 1)),
-                "kind": Out(entry["kind"].shape),
-                "too_short": Out(1),
+                "visit": In(schedule.visit),
+                "word": Out(word_layout(schedule, formats)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        entry = self.entries
+        intake, slider, entry = self.intake, self.slider, self.intake.entry
         oldest = Signal(range(self._depth))
         newest = Signal(range(self._depth))
-        stored = entry.valid & entry.ends
-        m.d.comb += self.room.eq(~self.held[-1])
+        round_stored = entry.valid & entry.ends
+        m.d.comb += intake.room.eq(~self.held[-1])  # only `depth` itself has the top bit
         m.d.sync += [
-            self.held.eq(self.held + self.reserve - self.release),
-            self.complete.eq(self.complete + stored - self.release),
-            newest.eq(Mux(stored, newest + 1, newest)),
-            oldest.eq(oldest + self.release),
+            self.held.eq(self.held + intake.reserve - slider.release),
+            slider.stored.eq(slider.stored + round_stored - slider.release),
+            newest.eq(Mux(round_stored, newest + 1, newest)),
+            oldest.eq(oldest + slider.release),
         ]
 
-        words = Ram(m, "words", len(self.word), self._depth << len(self.step))
+        words = Ram(m, "words", self.word.shape().size, self._depth << len(entry.step))
         words.write(Cat(entry.step, newest), entry.word, entry.valid)
-        address = Cat(self.step, (oldest + self.round)[: len(oldest)])
+        address = Cat(self.visit.step, (oldest + self.visit.round)[: len(oldest)])
         m.d.comb += self.word.eq(words.read(register(m, address, "word_address")))
 
-        tag = Cat(self.kind, self.too_short)
+        tag = Cat(slider.kind, slider.too_short)
         tags = Ram(m, "tags", len(tag), self._depth)
-        tags.write(newest, Cat(entry.kind, entry.too_short), stored)
-        m.d.comb += tag.eq(tags.read(register(m, oldest + self.peeked_round, "tag_address", oldest.shape())))
+        tags.write(newest, Cat(entry.kind, entry.too_short), round_stored)
+        m.d.comb += tag.eq(tags.read(register(m, oldest + slider.peek, "tag_address", oldest.shape())))
         return m

@@ -13,13 +13,19 @@ from .fold import Fold, Variable
 from .rounds import Shape
 from .symmetry import Group
 
-__all__ = ["READ_CYCLES", "Edge", "Schedule"]
+__all__ = ["READ_CYCLES", "Edge", "Place", "Schedule"]
+
+Place = tuple[int, int]
+"""(kind of round, step)"""
 
 READ_CYCLES = 3
 """From a visit to a RAM's word: the address's register, the RAM's own, and one to hide its slow output."""
 
 
 class Edge(NamedTuple):
+    """The wires between a check lane and a variable lane. They serve one edge of the graph in each step."""
+
+    number: int
     check_lane: int
     variable_lane: int
     lag: int
@@ -34,7 +40,8 @@ class Schedule:
     In step t every lane serves the image, under member t, of what it serves in step 0. So the lanes are
     wired alike in every step, and only the addresses of their messages change.
 
-    The `*_cycle` figures count from the cycle in which a walker names a step.
+    A walker names one step of one round in each cycle, which is a visit. The `*_cycle` figures count from
+    that cycle. `StreamCore` has a drawing.
     """
 
     def __init__(self, fold: Fold, group: Group, *, window: int, commit: int) -> None:
@@ -46,16 +53,17 @@ class Schedule:
         self.shapes: list[list[Shape]] = [
             [shapes[number - checks] for number in orbit] for orbit in orbits if orbit[0] >= checks
         ]
+        """For each variable lane, its fault in each step."""
 
         places = {
             slot: (lane, step)
             for lane, orbit in enumerate(self.check_slots)
             for step, slot in enumerate(orbit)
         }
+        ends = [(lane, *check) for lane, orbit in enumerate(self.shapes) for check in orbit[0].checks]
         self.edges = [
-            Edge(places[slot][0], lane, lag, tuple(places[member[slot]][1] for member in group))
-            for lane, orbit in enumerate(self.shapes)
-            for lag, slot in orbit[0].checks
+            Edge(number, places[slot][0], lane, lag, tuple(places[member[slot]][1] for member in group))
+            for number, (lane, lag, slot) in enumerate(ends)
         ]
         self.check_edges: list[list[Edge]] = [[] for _ in self.check_slots]
         self.variable_edges: list[list[Edge]] = [[] for _ in self.shapes]
@@ -64,12 +72,18 @@ class Schedule:
             self.variable_edges[edge.variable_lane].append(edge)
 
         self.minima_stages = minima_stages(max(map(len, self.check_edges)))
-        self.message_cycle = READ_CYCLES + self.minima_stages + 1
+        self.syndrome_cycle = READ_CYCLES + self.minima_stages - 1
+        """A check node takes its syndrome and its β in the last stage of its search for the minima."""
+        self.message_cycle = self.syndrome_cycle + 2
+        """μ is written, after a register for the minima and one for μ itself."""
         self.relay_latency = relay_latency(max(map(len, self.variable_edges)))
         self.posterior_cycle = READ_CYCLES + self.relay_latency
+        """P is written."""
         self.nu_cycle = self.posterior_cycle + 1
+        """ν is written, after the subtraction P - μ."""
         self.pass_cycles = max(self.steps, fold.reach + 1, 2)
-        """From one pass to the next, which may be longer than its steps."""
+        """From one pass to the next. Beside its steps, a pass needs a cycle of `Syndromes` for each round
+        that it can change, and a walker needs two to choose again."""
 
     @property
     def visit(self) -> data.StructLayout:
@@ -86,8 +100,8 @@ class Schedule:
             groups[edge.lag, edge.check_steps].append(edge)
         return list(groups.values())
 
-    def variables(self, lane: int) -> dict[tuple[int, int], Variable]:
-        """Return what a lane serves, by (kind of round, step). Some rounds leave it idle."""
+    def variables(self, lane: int) -> dict[Place, Variable]:
+        """Return what a lane serves at each place. Some rounds leave it idle."""
         return {
             (number, step): kind.variables[shape]
             for number, kind in enumerate(self.fold.kinds)

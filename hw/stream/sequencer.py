@@ -6,14 +6,41 @@ from amaranth.lib import data
 from ...model.decoding.relay_rule import RelayRule
 from ..component import Component, In, Out
 from ..nodes.logic import any_of, carried, register, wire
+from .connections import slider_to_sequencer
 from .schedule import Schedule
 from .syndromes import settling_cycles
-from .walker import Walker
+from .walker import WALKER_CYCLES, Walker
 
-__all__ = ["Sequencer"]
+__all__ = ["START_CYCLES", "VERDICT_CYCLES", "Sequencer"]
 
-# From a cleared bit of the scoreboard to the address that a RAM sees: the choice, the walker, the address.
-_START_CYCLES = 3
+START_CYCLES = 1 + WALKER_CYCLES
+"""From the decision on a pass to its first visit, at best: the scoreboard's register, and the walker."""
+VERDICT_CYCLES = 2
+"""From an iteration's last settled round to `halts`: the register of `verdict`, and its own."""
+
+
+class _Scoreboard:
+    """Sets of the window's rounds, each with a bit for every round."""
+
+    def __init__(self, rounds: int) -> None:
+        self.present = Signal(rounds)
+        """It has been admitted."""
+        # A round joins these three when its variables fall due, and leaves them in this order.
+        self.variables_waiting = Signal(rounds)
+        """Their pass has not started."""
+        self.stale = Signal(rounds)
+        """Their ν are not yet written."""
+        self.unsettled = Signal(rounds)
+        """`trouble` does not yet show what they did."""
+
+        self.unjudged = Signal(rounds)
+        """It is not yet known whether this iteration leaves it in trouble."""
+        self.launched = Signal(rounds)
+        """It is known to be active in the next iteration, and its checks have been sent ahead."""
+        self.checks_waiting = Signal(rounds)
+        """Their pass has not started."""
+        self.checks_running = Signal(rounds)
+        """Their pass has started, and their μ are not yet written."""
 
 
 class Sequencer(Component):
@@ -29,118 +56,131 @@ class Sequencer(Component):
     - The variables start the next iteration only when all rounds are judged, and the window has not halted.
 
     Members:
-        admit: one-hot, a round joins the window. They come in order, from the first.
-        complete: all have joined. It falls in the cycle after `halts`.
-        tested: the rounds whose checks decide on halting.
         trouble: the rounds with an unsatisfied check.
-        iteration: the one that the variables are in, from 0. With `halts`, the count is one more.
         coming_round: that of the next cycle's `variable_visit`.
         scaling: goes with `check_visit`, and picks its β.
-        halts: a pulse, with `converged`.
     """
 
     def __init__(self, schedule: Schedule, rule: RelayRule, iteration_bits: int) -> None:
         self._schedule = schedule
         self._rule = rule
-        rounds = schedule.window
+        self._board = _Scoreboard(schedule.window)
         super().__init__(
             {
-                "admit": In(rounds),
-                "complete": In(1),
-                "kinds": In(data.ArrayLayout(schedule.visit["kind"].shape, rounds)),
-                "tested": In(rounds),
-                "trouble": In(rounds),
-                "max_iter": In(iteration_bits),
-                "iteration": Out(iteration_bits),
+                "slider": In(slider_to_sequencer(schedule, iteration_bits)),
+                "trouble": In(schedule.window),
                 "variable_visit": Out(schedule.visit),
-                "coming_round": Out(range(rounds)),
+                "coming_round": Out(range(schedule.window)),
                 "check_visit": Out(schedule.visit),
                 "scaling": Out(range(len(rule.betas))),
-                "halts": Out(1),
-                "converged": Out(1),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        schedule, admit = self._schedule, self.admit
-        m.submodules.checks = checks = Walker(schedule)
-        m.submodules.variables = variables = Walker(schedule)
-
-        def rounds(name: str) -> Signal:
-            return Signal(schedule.window, name=name)
-
-        present, unjudged, launched = rounds("present"), rounds("unjudged"), rounds("launched")
-        checks_waiting, checks_running = rounds("checks_waiting"), rounds("checks_running")
-        # Variables whose pass has not started, whose ν are not written, and whose syndromes are not known.
-        waiting, stale, unsettled = rounds("waiting"), rounds("stale"), rounds("unsettled")
-        # Element k: the round was in trouble in one of the last k + 1 iterations.
-        recent = [rounds(f"recent_{k}") for k in range(self._rule.active_iterations - 1)]
+        slider, board = self.slider, self._board
         opening = Signal(init=1)
-        quiet = Signal()
 
-        judged = wire(m, unjudged & ~self._later(unsettled), "judged")
+        # One cycle of `verdict` ends each iteration, and the opening. The window then halts or goes on.
+        verdict = Signal()
+        m.d.sync += verdict.eq(slider.complete & ~board.unsettled.any() & ~verdict & ~slider.halts)
+        in_trouble = register(m, (self.trouble & slider.tested).any(), "in_trouble")
+        at_limit = register(m, slider.iteration + 1 >= slider.max_iter, "at_limit")
+        stops = wire(m, verdict & ~opening & (~in_trouble | at_limit), "stops")
+        goes_on = verdict & ~stops
+        m.d.sync += [slider.halts.eq(stops), slider.converged.eq(~in_trouble)]
+        with m.If(slider.halts):
+            m.d.sync += [opening.eq(1), slider.iteration.eq(0)]
+        with m.Elif(goes_on):
+            m.d.sync += [opening.eq(0), slider.iteration.eq(slider.iteration + ~opening)]
+
+        judged, launch = self._judge(m, opening)
+        m.d.sync += [
+            board.present.eq(Mux(slider.halts, 0, board.present | slider.admit)),
+            board.unjudged.eq(Mux(goes_on, board.present, board.unjudged & ~judged | slider.admit)),
+            board.launched.eq(Mux(verdict, 0, board.launched | launch)),
+        ]
+        starting = self._walk_checks(m, launch)
+        self._choose_scaling(m, starting, goes_on)
+        due = wire(m, Mux(goes_on, self._earlier(board.launched), 0) | slider.admit, "due")
+        self._walk_variables(m, due, opening)
+        return m
+
+    def _judge(self, m: Module, opening: Value) -> tuple[Value, Value]:
+        """Return the rounds that are judged in this cycle, and those now known to be active next time."""
+        board, admit = self._board, self.slider.admit
+        judged = wire(m, board.unjudged & ~self._later(board.unsettled), "judged")
         troubled = wire(m, Mux(opening, 0, self.trouble), "troubled")
-        sure = unjudged & ~self._later(stale) & recent[-1]
-        launch = wire(m, (sure | judged & troubled) & ~launched, "launch")
-        for earlier, history in zip([Const(0), *recent], recent, strict=False):
-            kept = (judged & (troubled | earlier) | ~judged & history) & ~admit
+
+        # Element k: the round was in trouble at one of its last k + 1 judgements. A round that is admitted
+        # gets only the last element, which makes it active in the first iteration and in no other.
+        recent = [Signal.like(admit, name=f"recent_{k}") for k in range(self._rule.active_iterations - 1)]
+        for shorter, history in zip([Const(0), *recent], recent, strict=False):
+            kept = (judged & (troubled | shorter) | ~judged & history) & ~admit
             m.d.sync += history.eq(kept | admit if history is recent[-1] else kept)
 
-        in_trouble = register(m, (self.trouble & self.tested).any(), "in_trouble")
-        at_limit = register(m, self.iteration + 1 >= self.max_iter, "at_limit")
-        m.d.sync += quiet.eq(self.complete & ~unsettled.any() & ~quiet & ~self.halts)
-        stops = wire(m, quiet & ~opening & (~in_trouble | at_limit), "stops")
-        m.d.sync += [self.halts.eq(stops), self.converged.eq(~in_trouble)]
-        due = wire(m, Mux(quiet & ~stops, self._earlier(launched), 0) | admit, "due")
+        # Recent trouble keeps a round active whatever the judgement, so its checks wait only for their ν.
+        sure = board.unjudged & ~self._later(board.stale) & recent[-1]
+        return judged, wire(m, (sure | judged & troubled) & ~board.launched, "launch")
 
-        def retired(visit: data.View, cycles: int, name: str) -> Value:
-            """Return a pass's round as a bit, for the scoreboard to lose `cycles` after its last step."""
-            return carried(
-                m, Mux(visit.valid & visit.ends, 1 << visit.round, 0)[: schedule.window], cycles - 1, name
-            )
-
-        written = retired(checks.visit, schedule.message_cycle + 1 - _START_CYCLES, "checked")
-        sent = retired(variables.visit, schedule.nu_cycle - _START_CYCLES, "sent")
-        settled = retired(variables.visit, settling_cycles(schedule), "settled")
-        m.d.sync += [
-            present.eq(Mux(self.halts, 0, present | admit)),
-            waiting.eq(waiting & ~variables.starting | due),
-            stale.eq(stale & ~sent | due),
-            unsettled.eq(unsettled & ~settled | due),
-            unjudged.eq(Mux(quiet & ~stops, present, unjudged & ~judged | admit)),
-            launched.eq(Mux(quiet, 0, launched | launch)),
-            checks_waiting.eq(Mux(self.halts, 0, checks_waiting & ~checks.starting | launch)),
-            checks_running.eq(checks_running & ~written | checks.starting),
-        ]
-
-        scaling = Signal.like(self.scaling)
-        next_scaling = Signal.like(self.scaling)
-        with m.If(self.halts):
-            m.d.sync += [opening.eq(1), self.iteration.eq(0), next_scaling.eq(0)]
-        with m.Elif(quiet & ~stops):
-            m.d.sync += [
-                opening.eq(0),
-                self.iteration.eq(self.iteration + ~opening),
-                scaling.eq(next_scaling),
-            ]
-            m.d.sync += next_scaling.eq(next_scaling + (next_scaling != len(self._rule.betas) - 1))
-        with m.If(checks.starting.any()):
-            m.d.sync += self.scaling.eq(Mux((checks.starting & launched).any(), next_scaling, scaling))
-
+    def _walk_checks(self, m: Module, launch: Value) -> Value:
+        """Give the launched rounds their passes. Return the round whose pass starts in the next cycle."""
+        schedule, board, halts = self._schedule, self._board, self.slider.halts
+        m.submodules.checks = walker = Walker(schedule)
         # Checks that the variables are waiting for go before those of the next iteration.
-        urgent = wire(m, checks_waiting & ~launched, "urgent")
+        urgent = wire(m, board.checks_waiting & ~board.launched, "urgent")
         m.d.comb += [
-            checks.wanted.eq(Mux(urgent.any(), _lowest(urgent), _lowest(checks_waiting))),
-            checks.cancel.eq(self.halts),
-            variables.wanted.eq(_lowest(waiting) & ~self._earlier(checks_waiting | checks_running)),
-            variables.opening.eq(opening),
-            variables.kinds.eq(self.kinds),
-            self.coming_round.eq(variables.coming_round),
-            self.check_visit.eq(checks.visit),
-            self.variable_visit.eq(variables.visit),
+            walker.wanted.eq(Mux(urgent.any(), _lowest(urgent), _lowest(board.checks_waiting))),
+            walker.cancel.eq(halts),
+            self.check_visit.eq(walker.visit),
         ]
-        return m
+        # A visit may fall in the cycle in which the last message that it needs is written, since its address
+        # passes a register first. So a round leaves the scoreboard early, by the time that a reader takes.
+        written = self._finished(m, walker.visit, schedule.message_cycle - WALKER_CYCLES, "written")
+        m.d.sync += [
+            board.checks_waiting.eq(Mux(halts, 0, board.checks_waiting & ~walker.starting | launch)),
+            board.checks_running.eq(board.checks_running & ~written | walker.starting),
+        ]
+        return walker.starting
+
+    def _walk_variables(self, m: Module, due: Value, opening: Value) -> None:
+        """Give the due rounds their passes, in order, each when the checks that it meets are done."""
+        schedule, board = self._schedule, self._board
+        m.submodules.variables = walker = Walker(schedule)
+        blocked = self._earlier(board.checks_waiting | board.checks_running)
+        m.d.comb += [
+            walker.wanted.eq(_lowest(board.variables_waiting) & ~blocked),
+            walker.opening.eq(opening),
+            walker.kinds.eq(self.slider.kinds),
+            self.coming_round.eq(walker.coming_round),
+            self.variable_visit.eq(walker.visit),
+        ]
+        # Early as for μ, but the checks that read ν have yet to be launched.
+        sent = self._finished(m, walker.visit, schedule.nu_cycle - START_CYCLES, "sent")
+        settled = self._finished(m, walker.visit, settling_cycles(schedule), "settled")
+        m.d.sync += [
+            board.variables_waiting.eq(board.variables_waiting & ~walker.starting | due),
+            board.stale.eq(board.stale & ~sent | due),
+            board.unsettled.eq(board.unsettled & ~settled | due),
+        ]
+
+    def _choose_scaling(self, m: Module, starting: Value, goes_on: Value) -> None:
+        """Give each pass over checks the β of its own iteration. Launched checks are one iteration ahead."""
+        this, following = (Signal.like(self.scaling, name=f"{each}_scaling") for each in ("this", "next"))
+        with m.If(self.slider.halts):
+            m.d.sync += following.eq(0)
+        with m.Elif(goes_on):
+            m.d.sync += [
+                this.eq(following),
+                following.eq(following + (following != len(self._rule.betas) - 1)),
+            ]
+        with m.If(starting.any()):
+            m.d.sync += self.scaling.eq(Mux((starting & self._board.launched).any(), following, this))
+
+    def _finished(self, m: Module, visit: data.View, cycles: int, name: str) -> Value:
+        """Return a pass's round as a bit, for the scoreboard to lose `cycles` after its last visit."""
+        ended = Mux(visit.valid & visit.ends, 1 << visit.round, 0)[: self._schedule.window]
+        return carried(m, ended, cycles - 1, name)  # the scoreboard's own register is the last
 
     def _later(self, rounds: Value) -> Value:
         """Return the rounds whose checks meet the variables of these."""

@@ -6,9 +6,13 @@ from amaranth.lib import data, stream
 from ...model.circuits.windows import tested_rounds
 from ..component import Component, In, Out
 from ..nodes.logic import record
+from .connections import slider_to_queue, slider_to_sequencer, slider_to_syndromes
 from .schedule import READ_CYCLES, Schedule
 
-__all__ = ["Slider"]
+__all__ = ["ADMIT_CYCLES", "Slider"]
+
+ADMIT_CYCLES = 1 + READ_CYCLES + 1
+"""For a round that is stored: one in WAIT, the read of its kind, and the register of `admit`."""
 
 
 class Slider(Component):
@@ -17,38 +21,28 @@ class Slider(Component):
     A window is complete when it is full, or holds the round of the final readout. Then it is the last, and
     commits all its rounds. A result that is not taken holds up the window after the next.
 
+                .-- next round --.
+                v                |
+        NEW -> WAIT ----------> PEEK -- complete --> DECODE -- halts --> REPORT
+         ^      ^----------------------- next window ----------------------|
+         '---------------------------- next experiment --------------------'
+
     Members:
         experiments: the parameters of each, in order. `parameters` are those of the current one.
-        available, peeked_round, kind, too_short, release: the queue's.
-        admit, complete, kinds, tested, iteration, halts, converged: the sequencer's.
-        clear: a new experiment starts.
-        observables: the flips of all faults committed so far.
+        overflow: the intake's.
     """
 
     def __init__(
         self, schedule: Schedule, parameters: data.StructLayout, result: data.StructLayout, depth: int
     ) -> None:
         self._schedule = schedule
-        rounds, kind = schedule.window, schedule.visit["kind"].shape
         super().__init__(
             {
                 "experiments": In(stream.Signature(parameters)),
                 "parameters": Out(parameters),
-                "available": In(range(depth + 1)),
-                "peeked_round": Out(range(rounds + 1)),
-                "kind": In(kind),
-                "too_short": In(1),
-                "release": Out(range(rounds + 1)),
-                "admit": Out(rounds),
-                "complete": Out(1),
-                "kinds": Out(data.ArrayLayout(kind, rounds)),
-                "tested": Out(rounds),
-                "is_last": Out(1),
-                "iteration": In(parameters["max_iter"].shape),
-                "halts": In(1),
-                "converged": In(1),
-                "clear": Out(1),
-                "observables": In(result["observables"].shape),
+                "queue": Out(slider_to_queue(schedule, depth)),
+                "sequencer": Out(slider_to_sequencer(schedule, parameters["max_iter"].width)),
+                "syndromes": Out(slider_to_syndromes(result["observables"].width)),
                 "overflow": In(1),
                 "results": Out(stream.Signature(result)),
             }
@@ -56,65 +50,73 @@ class Slider(Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        schedule, fold, admitted = self._schedule, self._schedule.fold, self.peeked_round
+        schedule, fold = self._schedule, self._schedule.fold
+        queue, sequencer, is_last = self.queue, self.sequencer, self.syndromes.is_last
+        # The window so far, in three forms: the count of its rounds, their bits, and the bit of the next.
+        admitted = Signal(range(schedule.window + 1))
+        present = Signal(schedule.window)
         place = Signal(schedule.window, init=1)
         peeking = Signal(READ_CYCLES)
+        # The experiment so far.
         iterations = Signal.like(self.results.payload.iterations)
         converged = Signal()
         too_short = Signal()
-        present = Signal(schedule.window)
-        early = (1 << tested_rounds(schedule.window, schedule.commit, fold.reach)) - 1
-        m.d.sync += self.tested.eq(Mux(self.is_last, present, early))
 
-        m.d.sync += [self.admit.eq(0), self.release.eq(0), self.clear.eq(0), peeking.eq(peeking << 1)]
+        m.d.comb += [queue.peek.eq(admitted), sequencer.max_iter.eq(self.parameters.max_iter)]
+        early = (1 << tested_rounds(schedule.window, schedule.commit, fold.reach)) - 1
+        m.d.sync += [sequencer.tested.eq(Mux(is_last, present, early)), peeking.eq(peeking << 1)]
+        m.d.sync += [pulse.eq(0) for pulse in (sequencer.admit, queue.release, self.syndromes.clear)]
         with m.If(self.results.ready):
             m.d.sync += self.results.valid.eq(0)
+
         with m.FSM():
             with m.State("NEW"):
                 m.d.comb += self.experiments.ready.eq(1)
-                m.d.sync += [self.parameters.eq(self.experiments.payload), self.clear.eq(1)]
+                m.d.sync += [self.parameters.eq(self.experiments.payload), self.syndromes.clear.eq(1)]
                 m.d.sync += [iterations.eq(0), converged.eq(1)]
                 with m.If(self.experiments.valid):
                     m.next = "WAIT"
-            with m.State("WAIT"), m.If(admitted < self.available):
+            with m.State("WAIT"), m.If(admitted < queue.stored):
                 m.d.sync += peeking[0].eq(1)
                 m.next = "PEEK"
             with m.State("PEEK"), m.If(peeking[-1]):
-                is_final = self.kind == len(fold.kinds) - 1
+                is_final = queue.kind == len(fold.kinds) - 1
                 for round_ in range(schedule.window):
                     with m.If(place[round_]):
-                        m.d.sync += self.kinds[round_].eq(self.kind)
-                m.d.sync += [self.admit.eq(place), place.eq(place << 1), admitted.eq(admitted + 1)]
-                m.d.sync += [present.eq(present | place), self.is_last.eq(is_final)]
-                m.d.sync += too_short.eq(is_final & self.too_short)
+                        m.d.sync += sequencer.kinds[round_].eq(queue.kind)
+                m.d.sync += [admitted.eq(admitted + 1), present.eq(present | place), place.eq(place << 1)]
+                m.d.sync += [sequencer.admit.eq(place), is_last.eq(is_final)]
+                m.d.sync += too_short.eq(is_final & queue.too_short)
                 with m.If(is_final | place[-1]):
-                    m.next = "CLOSE"
+                    m.next = "DECODE"
                 with m.Else():
                     m.next = "WAIT"
-            with m.State("CLOSE"):
-                m.d.sync += self.complete.eq(1)
-                with m.If(self.halts):
-                    m.d.sync += [self.complete.eq(0), converged.eq(converged & self.converged)]
-                    m.d.sync += self.release.eq(Mux(self.is_last, admitted, schedule.commit))
-                    m.d.sync += [admitted.eq(0), place.eq(1), present.eq(0)]
-                    m.d.sync += iterations.eq(iterations + self.iteration + 1)
+            with m.State("DECODE"):
+                m.d.sync += sequencer.complete.eq(1)
+                with m.If(sequencer.halts):
+                    m.d.sync += [sequencer.complete.eq(0), converged.eq(converged & sequencer.converged)]
+                    m.d.sync += iterations.eq(iterations + sequencer.iteration + 1)
+                    m.d.sync += queue.release.eq(Mux(is_last, admitted, schedule.commit))
+                    # The rounds that stay are admitted again, since every window starts afresh.
+                    m.d.sync += [admitted.eq(0), present.eq(0), place.eq(1)]
                     m.next = "REPORT"
             with m.State("REPORT"), m.If(~self.results.valid):
                 m.d.sync += self.results.valid.eq(1)
-                with m.If(self.is_last):
+                with m.If(is_last):
                     m.next = "NEW"
                 with m.Else():
                     m.next = "WAIT"
 
+        # The result follows the experiment until it is offered, and then holds still.
         result = record(self.results.payload.shape(), "result", reset_less=True)
         m.d.comb += self.results.payload.eq(result)
         with m.If(~self.results.valid):
             m.d.sync += [
-                result.observables.eq(self.observables),
+                result.observables.eq(self.syndromes.observables),
                 result.iterations.eq(iterations),
                 result.converged.eq(converged & ~too_short & ~self.overflow),
                 result.too_short.eq(too_short),
                 result.overflow.eq(self.overflow),
-                result.last.eq(self.is_last),
+                result.last.eq(is_last),
             ]
         return m

@@ -9,7 +9,8 @@ from amaranth.lib import memory
 from ...model.decoding.relay_rule import KEY_BITS, LEGS, PHASES, RelayRule
 from ..nodes.logic import delayed, local_copy, lookup, register, wire
 from ..nodes.relay_node import StrengthFormat
-from .tables import Place, Tables
+from .schedule import Place
+from .tables import Tables
 
 __all__ = ["Strengths"]
 

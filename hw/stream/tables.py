@@ -7,17 +7,17 @@ from typing import TypeVar
 from amaranth import Cat, Const, Module, Value
 
 from ..nodes.logic import any_of, local_copy, lookup, wire
-from .schedule import Schedule
+from .schedule import Place, Schedule
 
-__all__ = ["Place", "Tables"]
+__all__ = ["TABLE_CYCLES", "Tables"]
 
-Place = tuple[int, int]
-"""(kind of round, step)"""
+TABLE_CYCLES = 1
+"""From a visit to the values at its place, since the tables keep their own copy of its kind and step."""
 _Choice = TypeVar("_Choice", bound=Hashable)
 
 
 class Tables:
-    """Tables at the place that `kind` and `step` named a cycle ago. Lanes that need the same one share it.
+    """Tables at the place that `kind` and `step` name. Lanes that need the same one share it.
 
     Where a table leaves a place out, it takes the value of a middle round, so that it may not need the kind.
     """

@@ -1,33 +1,59 @@
 """The variable lanes."""
 
-from amaranth import Cat, Elaboratable, Module, Mux, Signal, Value, signed
+from itertools import product
+from typing import NamedTuple
+
+from amaranth import Cat, Module, Mux, Value, signed
 from amaranth.lib import data
 
 from ...model.decoding.relay_rule import RelayRule
+from ..component import Component, In, Out
 from ..nodes.formats import Formats
 from ..nodes.logic import carried, delayed, register, wire
 from ..nodes.ram import Ram
 from ..nodes.relay_node import RelayNode
 from ..nodes.variable_node import VariableNode
-from .messages import Messages
-from .schedule import READ_CYCLES, Schedule
+from .connections import checks_to_variables, word_layout
+from .schedule import READ_CYCLES, Place, Schedule
 from .strengths import Strengths
-from .tables import Tables
+from .tables import TABLE_CYCLES, Tables
 
 __all__ = ["VariableLanes"]
 
-_LANES_A_COPY = 12  # that share their copies of the control signals
+_LANES_A_CLUSTER = 12
 
 
-class VariableLanes(Elaboratable):
-    """For each lane, from the μ in `messages` to a new posterior and its ν. The posteriors are kept here.
+class _Duty(NamedTuple):
+    """What a lane does in a step, at `posterior_cycle`."""
+
+    idle: Value
+    """It has no variable in this kind of round."""
+    may_flip: Value
+    """It has one, and this is an iteration: a change of sign counts."""
+
+
+class _Cluster:
+    """A few lanes that share their copies of the control signals, and whatever they need alike."""
+
+    def __init__(
+        self, m: Module, schedule: Schedule, visit: data.View, strengths: Strengths, name: str
+    ) -> None:
+        self.tables = Tables(m, schedule, visit.kind, visit.step, name)
+        self.strength = strengths.copy(self.tables, name)
+        self.duties: dict[frozenset[Place], _Duty] = {}
+        """By the places at which a lane has a variable."""
+        self.priors: dict[frozenset[tuple[Place, str]], Value] = {}
+        """By the parameter that a lane takes at each place."""
+
+
+class VariableLanes(Component):
+    """For each lane, from its μ to a new posterior and its ν. The posteriors are kept here.
 
     An opening pass has no μ and no memory, and so sets the posteriors and every ν to the priors.
 
-    Args:
+    Members:
+        coming_round: that of the next cycle's `visit`.
         measured_priors: the queue's columns, `READ_CYCLES` after the visit.
-
-    Attributes:
         flips: the lanes whose estimate has changed, at `posterior_cycle`.
     """
 
@@ -37,109 +63,97 @@ class VariableLanes(Elaboratable):
         formats: Formats,
         rule: RelayRule,
         posterior_bits: int,
-        messages: Messages,
-        *,
-        visit: data.View,
-        coming_round: Value,
-        iteration: Value,
-        parameters: data.View,
-        measured_priors: data.View,
+        parameters: data.StructLayout,
     ) -> None:
         self._schedule = schedule
         self._formats = formats
         self._rule = rule
-        self._posterior = signed(posterior_bits)
-        self._messages = messages
-        self._visit = visit
-        self._coming_round = coming_round
-        self._iteration = iteration
-        self._parameters = parameters
-        self._measured_priors = measured_priors
-        self.flips = Signal(len(schedule.shapes))
+        self._posterior_bits = posterior_bits
+        super().__init__(
+            {
+                "messages": In(checks_to_variables(schedule, formats)),
+                "visit": In(schedule.visit),
+                "coming_round": In(range(schedule.window)),
+                "iteration": In(parameters["max_iter"].shape),
+                "parameters": In(parameters),
+                "measured_priors": In(word_layout(schedule, formats)["priors"].shape),
+                "flips": Out(len(schedule.shapes)),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        schedule, visit, bits = self._schedule, self._visit, self._posterior.width
+        schedule, visit, bits = self._schedule, self.visit, self._posterior_bits
         address, lanes = Cat(visit.step, visit.round), len(schedule.shapes)
         ram = Ram(m, "posteriors", lanes * bits, schedule.window << len(visit.step))
-        old = ram.read(register(m, address, "read_address"))
+        old, new = ram.read(register(m, address, "read_address")), []
         strengths = Strengths(
-            m, self._rule, coming_round=self._coming_round, opening=visit.opening, iteration=self._iteration
+            m, self._rule, coming_round=self.coming_round, opening=visit.opening, iteration=self.iteration
         )
-        counts = carried(m, visit.valid & ~visit.opening, schedule.posterior_cycle - 1, "counts")
+        iterating_soon = carried(m, visit.valid & ~visit.opening, schedule.posterior_cycle - 1, "iterating")
 
-        new = []
-        for lane in range(lanes):
-            if lane % _LANES_A_COPY == 0:
-                tables = Tables(m, schedule, visit.kind, visit.step, f"lanes_{lane}")
-                strength_of, shared = strengths.copy(tables, f"lanes_{lane}"), dict[object, Value]()
-            variables = schedule.variables(lane)
-            keys = {place: variable.key for place, variable in variables.items()}
-            previous = old.word_select(lane, bits).as_signed()
-            node = RelayNode(
-                self._formats,
-                strengths.format,
-                bits,
-                len(schedule.variable_edges[lane]),
-                schedule.relay_latency,
-            )
+        for lane, edges in enumerate(schedule.variable_edges):
+            if lane % _LANES_A_CLUSTER == 0:
+                cluster = _Cluster(m, schedule, visit, strengths, f"lanes_{lane}")
+            keys = {place: variable.key for place, variable in schedule.variables(lane).items()}
+            node = RelayNode(self._formats, strengths.format, bits, len(edges), schedule.relay_latency)
             m.submodules[f"relay_{lane}"] = node
             m.d.comb += [
-                node.prior.eq(self._prior(m, tables, shared, lane)),
-                node.old.eq(previous),
-                node.strength.eq(strength_of(keys)),
+                node.prior.eq(self._prior(m, cluster, lane)),
+                node.old.eq(old.word_select(lane, bits)),
+                node.strength.eq(cluster.strength(keys)),
             ]
             new.append(node.posterior)
 
-            places = [
-                (kind, step) for kind in range(len(schedule.fold.kinds)) for step in range(schedule.steps)
-            ]
-            idle = tuple(place not in variables for place in places)
-            if idle not in shared:
-                table = tables.constant(dict(zip(places, idle, strict=True)), 1)
-                shared[idle] = soon = delayed(m, table, schedule.posterior_cycle - 2, f"idle_soon_{lane}")
-                shared[idle, "now"] = register(m, soon, f"idle_{lane}")
-                shared[idle, "counts"] = register(m, counts & ~soon, f"counts_{lane}")
-            was_negative = delayed(m, previous[-1], schedule.relay_latency, f"was_negative_{lane}")
-            m.d.comb += self.flips[lane].eq((node.posterior[-1] ^ was_negative) & shared[idle, "counts"])
-            self._send(m, node, shared[idle, "now"], lane)
+            duty = self._duty(m, cluster, lane, iterating_soon)
+            was_negative = delayed(m, node.old[-1], schedule.relay_latency, f"was_negative_{lane}")
+            m.d.comb += self.flips[lane].eq((node.posterior[-1] ^ was_negative) & duty.may_flip)
+            self._connect_edges(m, node, duty.idle, lane)
 
         writes = carried(m, visit.valid, schedule.posterior_cycle, "writes")
         ram.write(delayed(m, address, schedule.posterior_cycle, "write_address"), Cat(new), writes)
         return m
 
-    def _prior(self, m: Module, tables: Tables, shared: dict[object, Value], lane: int) -> Value:
-        """Return a lane's prior, `READ_CYCLES` after the visit: the queue's, or else a parameter."""
-        schedule, variables = self._schedule, self._schedule.variables(lane)
-        columns = [
-            (at, column) for at, column in enumerate(schedule.queue_columns) if lane in column.values()
-        ]
-        measured = {place: any(column.get(place[0]) == lane for _, column in columns) for place in variables}
-        names = {place: f"prior_{variables[place].prior}" for place in variables if not measured[place]}
-        if (key := tuple(names.items())) not in shared:
-            chosen = wire(
-                m,
-                tables.choose(names, self._parameters.__getitem__),
-                f"prior_{lane}",
-                self._formats.magnitude,
+    def _duty(self, m: Module, cluster: _Cluster, lane: int, iterating_soon: Value) -> _Duty:
+        """Return a lane's duty. What comes `soon` comes a cycle before `posterior_cycle`."""
+        schedule, served = self._schedule, frozenset(self._schedule.variables(lane))
+        if served not in cluster.duties:
+            places = product(range(len(schedule.fold.kinds)), range(schedule.steps))
+            idle = cluster.tables.constant({place: place not in served for place in places}, 1)
+            idle_soon = delayed(m, idle, schedule.posterior_cycle - 1 - TABLE_CYCLES, f"idle_soon_{lane}")
+            cluster.duties[served] = _Duty(
+                idle=register(m, idle_soon, f"idle_{lane}"),
+                may_flip=register(m, iterating_soon & ~idle_soon, f"may_flip_{lane}"),
             )
-            shared[key] = delayed(m, chosen, READ_CYCLES - 1, f"prior_{lane}")
-        if not columns:
-            return shared[key]
-        from_queue = delayed(m, tables.constant(measured, 1), READ_CYCLES - 1, f"from_queue_{lane}")
-        return Mux(from_queue, self._measured_priors[columns[0][0]], shared[key])
+        return cluster.duties[served]
 
-    def _send(self, m: Module, relay: RelayNode, idle: Value, lane: int) -> None:
-        messages = self._messages
-        for place, edge in enumerate(self._schedule.variable_edges[lane]):
-            # P - μ is worked out one bit wider than P, since a saturated posterior no longer holds its μ.
-            wider = signed(self._posterior.width + 1)
-            m.submodules[f"variable_{lane}_{place}"] = node = VariableNode(self._formats, wider)
-            mu = delayed(m, messages.mu[edge], self._schedule.relay_latency, f"mu_{lane}_{place}")
+    def _prior(self, m: Module, cluster: _Cluster, lane: int) -> Value:
+        """Return a lane's prior, `READ_CYCLES` after the visit: the queue's, or else a parameter."""
+        variables, columns = self._schedule.variables(lane), self._schedule.queue_columns
+        queued = {place: any(column.get(place[0]) == lane for column in columns) for place in variables}
+        names = {place: f"prior_{each.prior}" for place, each in variables.items() if not queued[place]}
+        wait, name = READ_CYCLES - TABLE_CYCLES, f"prior_{lane}"
+        if (needs := frozenset(names.items())) not in cluster.priors:
+            chosen = cluster.tables.choose(names, self.parameters.__getitem__)
+            cluster.priors[needs] = delayed(m, wire(m, chosen, name, self._formats.magnitude), wait, name)
+
+        for column, measured in zip(columns, self.measured_priors, strict=True):
+            if lane in column.values():
+                from_queue = delayed(m, cluster.tables.constant(queued, 1), wait, f"from_queue_{lane}")
+                return Mux(from_queue, measured, cluster.priors[needs])
+        return cluster.priors[needs]
+
+    def _connect_edges(self, m: Module, relay: RelayNode, idle: Value, lane: int) -> None:
+        """Bring each edge's μ to the sum, and send ν = P - μ back."""
+        # That is worked out one bit wider than P, since a saturated posterior no longer holds its μ.
+        wider = signed(self._posterior_bits + 1)
+        for edge, addend in zip(self._schedule.variable_edges[lane], relay.messages, strict=True):
+            m.submodules[f"variable_{edge.number}"] = node = VariableNode(self._formats, wider)
+            mu = self.messages.mu[edge.number]
             m.d.comb += [
-                relay.messages[place].eq(messages.mu[edge]),
+                addend.eq(mu),
                 node.posterior.eq(relay.posterior),
-                node.message.eq(mu),
+                node.message.eq(delayed(m, mu, self._schedule.relay_latency, f"mu_{edge.number}")),
                 node.absent.eq(idle),
-                messages.new_nu[edge].eq(node.nu),
+                self.messages.nu[edge.number].eq(node.nu),
             ]

@@ -149,10 +149,11 @@ def stream(hw):
     probes = {
         **{name: f"intake.{name}" for name in ("waiting", "forming", "moving", "filled", "final")},
         **{f"entry_{stage}": f"intake.entry_{stage}[1:0]" for stage in (1, 2, 3)},
-        **{name: f"queue.{name}" for name in ("complete", "oldest", "newest", "release")},
-        **{name: f"slider.{name}" for name in ("is_last", "place", "peeking")},
+        **{name: f"queue.{name}" for name in ("oldest", "newest")},
+        **{name: f"queue.slider__{name}" for name in ("stored", "release")},
+        **{name: f"slider.{name}" for name in ("admitted", "place", "peeking")},
+        "is_last": "slider.syndromes__is_last",
         "cannot_wait": "intake.held_parameters[16]",
-        "admitted": "slider.peeked_round",
         "state": "slider.fsm_state",
     }
     return Proof("stream.sv", hw("export.plain").PlainCore(design), constants, 16, ports, probes)
@@ -241,7 +242,7 @@ def test_the_proof_holds_and_its_cover_is_reached(verdicts, build, options):
             "self.iterations > self.max_iter",
         ),
         (handshakes, "circulant/sequencer.py", "revising & ~done", "revising"),
-        (stream, "stream/queue.py", "self.room.eq(~self.held[-1])", "self.room.eq(1)"),
+        (stream, "stream/queue.py", "room.eq(~self.held[-1])", "room.eq(1)"),
         (stream, "stream/intake.py", "self.overflow.eq(1)", "self.overflow.eq(0)"),
     ],
 )

@@ -17,8 +17,8 @@ FAULTS = {
         "Const(detector.noiseless, 1)",
         "Const(0, 1)",
     ),
-    "a full queue takes more": ("stream/queue.py", "self.room.eq(~self.held[-1])", "self.room.eq(1)"),
-    "a window leaves no carry": ("stream/syndromes.py", "held.eq(held ^ change)", "held.eq(held)"),
+    "a full queue takes more": ("stream/queue.py", "room.eq(~self.held[-1])", "room.eq(1)"),
+    "a window leaves no carry": ("stream/syndromes.py", "held.eq(held ^ update.change)", "held.eq(held)"),
     "one round too many is committed": (
         "stream/syndromes.py",
         "round < schedule.commit",
@@ -26,7 +26,7 @@ FAULTS = {
     ),
     "the last window does not test its end": (
         "stream/slider.py",
-        "Mux(self.is_last, present, early)",
+        "Mux(is_last, present, early)",
         "early",
     ),
     "a result does not wait": ("stream/slider.py", "m.If(self.results.ready)", "m.If(1)"),
@@ -37,10 +37,10 @@ FAULTS = {
     ),
     "variables read μ too early": (
         "stream/sequencer.py",
-        "message_cycle + 1 - _START",
-        "message_cycle - 3 - _START",
+        "message_cycle - WALKER",
+        "message_cycle - 4 - WALKER",
     ),
-    "an opening pass keeps the old μ": ("stream/messages.py", ', clear=near(opening, "clear")', ""),
+    "an opening pass keeps the old μ": ("stream/messages.py", ", clear=clear", ""),
     "the strengths ignore the round": (
         "stream/strengths.py",
         "wire(m, coming_round, ",

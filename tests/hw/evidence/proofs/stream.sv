@@ -17,7 +17,7 @@ module proof (input clk, output covered);
   (* keep *) wire probe_waiting, probe_forming, probe_moving, probe_cannot_wait, probe_is_last;
   (* keep *) wire [TAIL-1:0] probe_filled, probe_final;
   (* keep *) wire [1:0] probe_entry_1, probe_entry_2, probe_entry_3;
-  (* keep *) wire [$clog2(DEPTH):0] probe_complete;
+  (* keep *) wire [$clog2(DEPTH):0] probe_stored;
   (* keep *) wire [$clog2(DEPTH)-1:0] probe_oldest, probe_newest;
   (* keep *) wire [$clog2(WINDOW+1)-1:0] probe_release, probe_admitted;
   (* keep *) wire [WINDOW-1:0] probe_place;
@@ -48,16 +48,16 @@ module proof (input clk, output covered);
 
     // Every beat that is taken is on its way or in the queue, until a window that holds it releases it.
     assert (queued == expected);
-    assert (queued + taken == probe_complete + on_their_way);
-    assert (probe_release <= probe_complete && probe_admitted <= probe_complete);
+    assert (queued + taken == probe_stored + on_their_way);
+    assert (probe_release <= probe_stored && probe_admitted <= probe_stored);
     // So many are never held that the newest would overwrite the oldest.
     assert (queued + taken + in_ready <= DEPTH);
-    assert (probe_newest == (probe_oldest + probe_complete) % DEPTH);
+    assert (probe_newest == (probe_oldest + probe_stored) % DEPTH);
   end
   assign covered = queued == DEPTH && overflow;
 
   // Lemmas, so that induction closes.
-  localparam NEW = 0, WAIT = 1, PEEK = 2, CLOSE = 3, REPORT = 4;
+  localparam NEW = 0, WAIT = 1, PEEK = 2, DECODE = 3, REPORT = 4;
   always @* begin
     assert (probe_waiting + probe_forming + probe_moving == 2'd1);
     if (in_ready) assert (probe_waiting && probe_final == 0);
@@ -68,7 +68,7 @@ module proof (input clk, output covered);
     if (probe_release) assert (probe_state == REPORT);
     if (probe_state == NEW || probe_state == REPORT) assert (probe_admitted == 0);
     if (probe_state == WAIT || probe_state == PEEK) assert (probe_admitted < WINDOW);
-    if (probe_state == PEEK) assert (probe_admitted < probe_complete);
-    if (probe_state == CLOSE) assert (probe_is_last || probe_admitted == WINDOW);
+    if (probe_state == PEEK) assert (probe_admitted < probe_stored);
+    if (probe_state == DECODE) assert (probe_is_last || probe_admitted == WINDOW);
   end
 endmodule
