@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Annotated, Any
 
 from ...model.decoding.fixed_point import FixedPoint
+from ...model.decoding.rules import RULES
 from ...model.decoding.settings import Settings
 from ...model.errors import InputError
 from .common import count, option
@@ -27,9 +28,7 @@ class DecoderOptions:
     """None stands for an option that was not given, since the defaults depend on the mode or the preset."""
 
     joint: Annotated[bool, _decoder("Decode both sectors together.", "--joint")] = False
-    rule: Annotated[
-        str | None, _decoder("soft (the default; joint: virtual), sign-only, hard or virtual.")
-    ] = None
+    rule: Annotated[str | None, _decoder(f"One of {', '.join(RULES)}. Default: soft; joint: virtual.")] = None
     schedule: Annotated[str | None, _decoder("flooding (the default), layered or rolling.")] = None
     beta: Annotated[float | None, _decoder("Factor β on the checks' messages. Default: 0.75.")] = None
     cutoff: Annotated[float | None, _decoder("Γ, the largest |γ| in the minimum. Default: 5; joint: 10.")] = (

@@ -90,7 +90,7 @@ class NoiseGrid:
 @dataclass(frozen=True)
 class DecoderGrid:
     joint: Annotated[bool, option("Decode both sectors together.", "--joint", panel="Decoder")] = False
-    rule: Annotated[Values, _values("Any of soft, sign-only, hard and virtual.")] = None
+    rule: Annotated[Values, _values(f"Any of {', '.join(RULES)}.")] = None
     schedule: Annotated[Values, _values("Any of flooding, layered and rolling.")] = None
     beta: Annotated[Values, _values("Factors β on the checks' messages.")] = None
     cutoff: Annotated[Values, _values("Values of Γ, the largest |γ| in the minimum.")] = None
