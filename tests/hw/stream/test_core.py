@@ -10,6 +10,8 @@ from amaranth.sim import Simulator
 from softsyn.hw import Core, Design, OperatingPoint
 from softsyn.model import CircuitDecoder, FixedPoint
 from softsyn.model.circuits.sampling import CircuitSampler
+from softsyn.model.circuits.settings import CircuitSettings
+from softsyn.model.decoding.relay_rule import RelayRule
 from softsyn.sim import cosimulate, generate
 from softsyn.sim.verify.soak import LoopedCore, soak
 from softsyn.sim.verify.stimulus import Stimulus
@@ -131,6 +133,22 @@ def test_the_generated_bench_passes_and_can_fail(design, tmp_path, interface):
     *earlier, last = files.vectors.read_text().splitlines()
     files.vectors.write_text("\n".join([*earlier, f"{int(last, 16) ^ 1:x}\n"]))
     assert "differs from the model" in outcome()
+
+
+@pytest.mark.long
+def test_the_core_the_kernel_and_the_reference_all_follow_another_relay_rule(ring_memory, monkeypatch):
+    def answers(fast):
+        source = Stimulus(Design(ring_memory(rounds=20, p=0.08), queue=8, **OPTIONS), 1).source
+        return source.expected(source.channel(100, 0), fast=fast)
+
+    usual = answers(fast=False)
+    other = RelayRule(
+        active_iterations=2, leg_iterations=4, first_strength=0, levels=(-2, 1, 0, 3), betas=(0.75, 1.0)
+    )
+    monkeypatch.setattr(CircuitSettings, "relay", other)
+    assert (answers(fast=False) != usual).any()
+    np.testing.assert_array_equal(answers(fast=True), answers(fast=False))
+    assert soak(Stimulus(Design(ring_memory(rounds=20, p=0.08), queue=8, **OPTIONS), 100)).differences == []
 
 
 @pytest.mark.long

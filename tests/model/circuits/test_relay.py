@@ -1,6 +1,8 @@
 """The kernel against the reference, and the reference against the words of docs/algorithm.md."""
 
 import math
+import re
+from collections import Counter, defaultdict
 
 import numpy as np
 import pytest
@@ -8,7 +10,7 @@ import stim
 from hypothesis import given
 from hypothesis import strategies as st
 
-from softsyn.model import FixedPoint, load_code, memory_circuit
+from softsyn.model import CircuitDecoder, FixedPoint, load_code, memory_circuit
 from softsyn.model.circuits import sliding
 from softsyn.model.circuits.plan import CircuitPlan
 from softsyn.model.circuits.settings import CircuitSettings
@@ -151,36 +153,106 @@ def search_by_the_page(faults, syndrome, checks, tested, max_iter):
     return [j for j, value in enumerate(posterior) if value < 0], k
 
 
+ROUNDS, CHECKS, SIZE, COMMIT, STEP, MAX_ITER = 9, 4, 6, 2, 0.5, 40
+BY_THE_PAGE = {"arithmetic": FixedPoint(step=STEP), "window": (SIZE, COMMIT), "max_iter": MAX_ITER}
+
+
+def key_of(rows):
+    return sum(splitmix((i // CHECKS - rows[0] // CHECKS << 32) + i % CHECKS) for i in rows) % 16
+
+
+def in_steps(llr):
+    return math.floor(max(-15, min(llr / STEP, 15)))
+
+
+def slide_by_the_page(faults, syndrome):
+    """Return a shot's flips and iterations. A fault is (checks, prior, key, observables), and R is 1."""
+    flips, iterations = [False, False], 0
+    for first in 0, 2, 4:
+        low, high, is_last = first * CHECKS, min(first + SIZE, ROUNDS) * CHECKS, first == 4
+        tested = SIZE if is_last else SIZE - 2
+        inside = [fault for fault in faults if low <= fault[0][0] < high]
+        shifted = [([i - low for i in rows], prior, key) for rows, prior, key, _ in inside]
+        estimate, count = search_by_the_page(shifted, syndrome[low:high], CHECKS, tested, MAX_ITER)
+        iterations += count
+        for rows, _, _, observables in (inside[j] for j in estimate):
+            if is_last or rows[0] < low + COMMIT * CHECKS:
+                syndrome = [bit ^ (i in rows) for i, bit in enumerate(syndrome)]
+                flips = [bit ^ (i in observables) for i, bit in enumerate(flips)]
+    return flips, iterations
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_the_page_gives_the_bits(seed):
-    rng, rounds, checks, size, commit, step = np.random.default_rng(seed), 9, 4, 6, 2, 0.5
-    distinct = {tuple(fault[1]): fault for fault in random_faults(rng, rounds, checks, 1) if fault[1]}
-    lines = [f"detector({i % checks}, {i // checks}) D{i}" for i in range(rounds * checks)]
+    rng = np.random.default_rng(seed)
+    distinct = {tuple(fault[1]): fault for fault in random_faults(rng, ROUNDS, CHECKS, 1) if fault[1]}
+    lines = [f"detector({i % CHECKS}, {i // CHECKS}) D{i}" for i in range(ROUNDS * CHECKS)]
     faults = []
     for probability, rows, observables in distinct.values():
         lines += [
             f"error({probability}) " + " ".join([*(f"D{i}" for i in rows), *(f"L{i}" for i in observables)])
         ]
-        key = sum(splitmix((i // checks - rows[0] // checks << 32) + i % checks) for i in rows) % 16
-        prior = max(-15, min(math.floor(math.log(1 / probability - 1) / step), 15))
-        faults.append((rows, prior, key, observables))
+        faults.append((rows, in_steps(math.log(1 / probability - 1)), key_of(rows), observables))
     model = stim.DetectorErrorModel("\n".join(lines))
-    settings = CircuitSettings(arithmetic=FixedPoint(step=step), window=(size, commit), max_iter=40)
+    settings = CircuitSettings(**BY_THE_PAGE)
     shots = model.compile_sampler(seed=seed).sample(20)[0]
     found = sliding.decode(CircuitPlan(model, settings), shots, "bits", reference.decode_window)
     assert found.iterations.max() > 20
 
     for shot, syndrome in enumerate(shots.astype(int).tolist()):
-        flips, iterations = [False, False], 0
-        for first in 0, 2, 4:
-            low, high, is_last = first * checks, min(first + size, rounds) * checks, first == 4
-            tested = size if is_last else size - 2
-            inside = [fault for fault in faults if low <= fault[0][0] < high]
-            shifted = [([i - low for i in rows], prior, key) for rows, prior, key, _ in inside]
-            estimate, count = search_by_the_page(shifted, syndrome[low:high], checks, tested, 40)
-            iterations += count
-            for rows, _, _, observables in (inside[j] for j in estimate):
-                if is_last or rows[0] < low + commit * checks:
-                    syndrome = [bit ^ (i in rows) for i, bit in enumerate(syndrome)]
-                    flips = [bit ^ (i in observables) for i, bit in enumerate(flips)]
-        assert (found.observables[shot].tolist(), found.iterations[shot]) == (flips, iterations)
+        expected = slide_by_the_page(faults, syndrome)
+        assert (found.observables[shot].tolist(), found.iterations[shot]) == expected
+
+
+def soft_faults_by_the_page(circuit):
+    """Return (checks, L, key, observables, measurements) for each variable. Only stim reads the circuit."""
+    chances, measurements = defaultdict(float), defaultdict(list)
+    exact = stim.Circuit(re.sub(r"\b(MR?)\(.*?\)", r"\1", str(circuit)))
+    for error in exact.detector_error_model().flattened():
+        if error.type == "error":
+            (p,), targets = error.args_copy(), error.targets_copy()
+            rows = tuple(each.val for each in targets if each.is_relative_detector_id())
+            effect = rows, tuple(each.val for each in targets if each.is_logical_observable_id())
+            chances[effect] += p - 2 * p * chances[effect]
+    each_misread = circuit.reference_sample() ^ np.eye(circuit.num_measurements, dtype=bool)
+    effects = circuit.compile_m2d_converter().convert(measurements=each_misread, separate_observables=True)
+    for number, effect in enumerate(zip(*effects, strict=True)):
+        measurements[tuple(tuple(np.flatnonzero(part).tolist()) for part in effect)].append(number)
+
+    faults, twins = [], Counter()
+    for effect in sorted({*chances, *measurements}, key=lambda each: sum(map(splitmix, each[1])) % 2**64):
+        (rows, observables), p = effect, chances[effect]
+        if rows:
+            llr = math.log(1 / p - 1) if p else math.inf
+            faults.append((rows, llr, (key_of(rows) + twins[rows]) % 16, observables, measurements[effect]))
+            twins[rows] += 1
+    return faults
+
+
+@pytest.mark.parametrize("kind", ["analog", "llr"])
+@pytest.mark.parametrize("seed", [None, 0, 1], ids=["memory", "random 0", "random 1"])
+def test_the_page_gives_the_bits_of_soft_readout(ring_memory, seed, kind):
+    """The memory has measurements in two rounds' detectors, and the others have two in one variable."""
+    rng, sigma = np.random.default_rng(seed or 0), 0.7
+    if seed is None:
+        circuit = ring_memory(CHECKS, rounds=ROUNDS - 1, p=0.1, final_error=0.02, start=[0])
+    else:
+        detected = [fault for fault in random_faults(rng, ROUNDS, CHECKS, 1) if fault[1]]
+        circuit = circuit_with(detected, ROUNDS, CHECKS, rng)
+    bits = circuit.compile_sampler(seed=1).sample(20)
+    values = 1 - 2.0 * bits + rng.normal(0, sigma, bits.shape)
+    values[rng.random(bits.shape) < 0.02] = 0
+    llrs = 2 * values / sigma**2
+    decoder = CircuitDecoder(circuit, detectors="all", sigma=sigma, **BY_THE_PAGE)
+    found = decoder.decode_batch(values if kind == "analog" else llrs, kind=kind)
+    assert found.iterations.max() > 20
+
+    variables = soft_faults_by_the_page(circuit)
+    syndromes, _ = circuit.compile_m2d_converter().convert(measurements=values < 0, separate_observables=True)
+    for shot, syndrome in enumerate(syndromes.astype(int).tolist()):
+        faults = []
+        for rows, llr, key, observables, measurements in variables:
+            bound = in_steps(min((abs(llrs[shot, each]) for each in measurements), default=math.inf))
+            faults.append((rows, max(-bound, min(in_steps(llr), bound)), key, observables))
+        expected = slide_by_the_page(faults, syndrome)
+        assert (found.observables[shot].tolist(), found.iterations[shot]) == expected
