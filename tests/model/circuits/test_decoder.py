@@ -78,7 +78,8 @@ def test_surface_codes_do_about_as_well_as_matching(generated, arithmetic, dista
 
 def test_more_solutions_fail_less_and_a_window_little_more():
     circuit = memory_circuit(load_code("bb-72"), rounds=12, p=0.004)
-    detectors, flips = sample(circuit, 2000)
+    # Three solutions leave 0.86 of the failures, and it takes this many shots to put 0.9 four σ from that.
+    detectors, flips = sample(circuit, 20_000)
     whole, best, window = (
         failures(
             CircuitDecoder(circuit, arithmetic=FixedPoint(), max_iter=500, **more).decode_batch(detectors),

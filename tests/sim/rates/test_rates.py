@@ -15,7 +15,11 @@ from softsyn.sim.rates.experiment import Experiment
 from softsyn.sim.rates.point import Point
 from softsyn.sim.rates.statistics import rate
 
-# From a separate floating-point program: code, p, σ, rule, shots, failures, mean iterations of a frame.
+# These rates were measured before softsyn was written, by a separate floating-point implementation of the
+# flooding decoder of arXiv:2205.02341. They are not the paper's own figures. That program is not in this
+# repository, so the rows cannot be made again here: never replace one with softsyn's own result. The test
+# against `ldpc` below is a comparison that anyone can repeat.
+# A row is code, p, σ, rule, shots, failed shots, and the mean iterations of a frame.
 INDEPENDENT = [
     ("lp118-544", 0.05, 0, "hard", 30000, 940, 7.15),
     ("lp118-544", 0.05, 0.3, "soft", 30000, 951, 7.34),
