@@ -15,10 +15,10 @@ from amaranth.back import rtlil
 from study import print_markdown
 
 from softsyn.hw import Core, Design, OperatingPoint
-from softsyn.hw.flow.families import FAMILIES
 from softsyn.hw.flow.yosys import synthesize_netlist
+from softsyn.hw.targets.families import FAMILIES
 from softsyn.model import Calibration, load_code, memory_circuit
-from softsyn.model.readout.decay import decay_response
+from softsyn.model.calibration.decay import decay_response
 
 CODE = load_code("bb-72")
 CHECKS = 36

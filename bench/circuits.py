@@ -19,11 +19,11 @@ from study import FIXED, Rows, Study, in_words, print_markdown, study_from_argum
 from softsyn.cli.output import tell
 from softsyn.cli.progress import progress_bar
 from softsyn.model import CircuitDecoder, Decoder, load_code, memory_circuit
-from softsyn.model.channel import syndrome_of
 from softsyn.model.circuits.faults import Faults
 from softsyn.model.circuits.problem import Problem
+from softsyn.model.codes.channel import syndrome_of
+from softsyn.model.tasks.circuit_trials import CircuitExperiment
 from softsyn.sim import sinter_decoders
-from softsyn.sim.rates.circuit_experiment import CircuitExperiment
 from softsyn.sim.rates.circuit_grid import circuit_grid
 from softsyn.sim.rates.circuit_point import CircuitPoint
 from softsyn.sim.rates.curves import curves

@@ -20,11 +20,11 @@ from scipy import sparse
 
 from softsyn.cli.progress import progress_bar
 from softsyn.hw import synthesize
-from softsyn.hw.flow.boards import find_board
 from softsyn.hw.flow.nextpnr import USABLE_SPEED
 from softsyn.hw.flow.synthesize import board_pll
 from softsyn.hw.link import UartBridge
 from softsyn.hw.presets import PRESETS, Preset
+from softsyn.hw.targets.boards import find_board
 from softsyn.model import FixedPoint, load_code
 from softsyn.model.decoding.settings import Settings
 from softsyn.sim.rates.plot import new_figure, save_figure

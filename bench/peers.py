@@ -14,7 +14,7 @@ from study import FIXED, Study, in_words, named_curves, only, print_markdown, st
 
 from softsyn.cli.output import tell
 from softsyn.model import failed
-from softsyn.sim.rates.experiment import Experiment
+from softsyn.model.tasks.round_trials import Experiment
 from softsyn.sim.rates.grid import grid
 from softsyn.sim.rates.point import Point
 from softsyn.sim.rates.results import ResultFile

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from softsyn.hw.folded.assignment import deal_checks
-from softsyn.hw.folded.network import Network
-from softsyn.hw.folded.schedule import find_schedule
+from softsyn.hw.cores.folded.assignment import deal_checks
+from softsyn.hw.cores.folded.network import Network
+from softsyn.hw.cores.folded.schedule import find_schedule
 from softsyn.model import Code, Decoder, FixedPoint, load_code, sample_shots
 from softsyn.model.codes.export import export_code
 

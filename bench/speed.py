@@ -14,7 +14,7 @@ from peers import soft_info
 from study import FIXED, print_markdown
 
 from softsyn.model import Decoder, FixedPoint, JointDecoder, load_code, sample_shots
-from softsyn.sim.rates.experiment import Experiment
+from softsyn.model.tasks.round_trials import Experiment
 from softsyn.sim.rates.grid import grid
 
 CODE, P, SIGMA = "lp-tanner", 0.05, 0.3

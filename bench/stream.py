@@ -14,11 +14,11 @@ from study import in_words, print_markdown
 
 from softsyn.hw.export.plain import PlainCore
 from softsyn.hw.export.verilog import module_name, to_verilog
+from softsyn.hw.lib.tools import run_tool
 from softsyn.hw.presets import PRESETS, Preset
-from softsyn.hw.tools import run_tool
-from softsyn.model.circuits.decoder import decode_shots
 from softsyn.model.circuits.inputs import Shots
 from softsyn.model.circuits.sampling import CircuitSampler
+from softsyn.model.decoders.circuit import decode_shots
 from softsyn.sim.rates.statistics import rate
 from softsyn.sim.verify.driver import Verdict, hold_to_model
 from softsyn.sim.verify.soak import LoopedCore, soak

@@ -11,9 +11,9 @@ from typing import Annotated
 
 import typer
 
-from ..hw.errors import HardwareError
-from ..model.errors import InputError
+from ..hw.lib.errors import HardwareError
 from ..model.files.guard import guarding_inputs
+from ..model.support.errors import InputError
 from .commands.board import board_app
 from .commands.calibrate import calibrate
 from .commands.circuit import circuit

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 import rich.progress
 
-from ..model.reports import Advance, Progress
+from ..model.support.reports import Advance, Progress
 from .output import progress_console, tell
 
 __all__ = ["frame_counter", "progress_bar"]

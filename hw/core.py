@@ -3,9 +3,9 @@
 from amaranth import Module
 from amaranth.lib import wiring
 
-from .architecture import core_ports
-from .component import Component
+from .cores.interface import core_ports
 from .design import Design, loaded_design
+from .lib.component import Component
 
 __all__ = ["Core"]
 

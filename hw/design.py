@@ -8,6 +8,7 @@ import stim
 from amaranth.lib import data
 from numpy.typing import ArrayLike
 
+from ..model.calibration.calibration import CalibrationLike, load_calibration
 from ..model.circuits.load import NamedCircuit, load_circuit
 from ..model.circuits.settings import CircuitSettings
 from ..model.codes import Code
@@ -15,18 +16,17 @@ from ..model.decoding.fixed_point import FixedPoint
 from ..model.decoding.graph import Graph
 from ..model.decoding.plan import Plan
 from ..model.decoding.settings import DecoderKeywords, Settings
-from ..model.decoding.setup import Setup
-from ..model.errors import InputError, unknown_name
-from ..model.noise import DEFAULT_P, DEFAULT_SIGMA, Noise, PauliLike
-from ..model.readout.calibration import CalibrationLike, load_calibration
-from .architecture import Architecture, BeatLayout
-from .circulant.architecture import CirculantArchitecture
-from .circulant.schedule import Schedule
-from .folded.architecture import FoldedArchitecture
-from .front.architecture import CalibratedArchitecture
+from ..model.frames.noise import DEFAULT_P, DEFAULT_SIGMA, Noise, PauliLike
+from ..model.support.errors import InputError, unknown_name
+from ..model.tasks.round import Setup
+from .cores.circulant.architecture import CirculantArchitecture
+from .cores.circulant.schedule import Schedule
+from .cores.folded.architecture import FoldedArchitecture
+from .cores.front.architecture import CalibratedArchitecture
+from .cores.interface import Architecture, BeatLayout
+from .cores.stream.architecture import StreamArchitecture
+from .cores.stream.setup import StreamSetup
 from .nodes.formats import Formats
-from .stream.architecture import StreamArchitecture
-from .stream.setup import StreamSetup
 
 __all__ = [
     "CalibratedArchitecture",

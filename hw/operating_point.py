@@ -4,17 +4,17 @@ import numpy as np
 import stim
 from numpy.typing import ArrayLike
 
+from ..model.calibration.calibration import CalibrationLike, complex_shots, load_calibration
+from ..model.calibration.front_end import Samples
 from ..model.circuits.inputs import quantize_shots
 from ..model.circuits.plan import CircuitPlan
 from ..model.decoding.plan import Llrs, Plan
-from ..model.decoding.setup import Setup
-from ..model.errors import InputError
-from ..model.noise import Conditions, PauliLike
-from ..model.readout.calibration import CalibrationLike, complex_shots, load_calibration
-from ..model.readout.front_end import Samples
-from ..model.validation import real_array
+from ..model.frames.noise import Conditions, PauliLike
+from ..model.support.errors import InputError
+from ..model.support.validation import real_array
+from ..model.tasks.round import Setup
 from .design import CalibratedArchitecture, Design, checked_design, front_end_of, with_architecture
-from .packing import bits_to_int
+from .lib.packing import bits_to_int
 
 __all__ = ["OperatingPoint", "plan_at", "preloaded", "quantize"]
 

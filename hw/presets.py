@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ..model.circuits.settings import CircuitSettings
 from ..model.decoding.fixed_point import FixedPoint
 from ..model.decoding.settings import Settings
-from ..model.errors import unknown_name
+from ..model.support.errors import unknown_name
 
 if TYPE_CHECKING:
     from .design import Design
@@ -32,7 +32,7 @@ class Preset:
         # `--help` lists the presets, and should not wait for these.
         from ..model.circuits.load import load_circuit
         from ..model.codes import load_code
-        from ..model.decoding.setup import Setup
+        from ..model.tasks.round import Setup
         from .design import StreamSetup, design_of
 
         if isinstance(self.settings, Settings):

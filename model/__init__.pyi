@@ -1,12 +1,12 @@
-from .channel import failed, sample_shots
-from .circuits.decoder import CircuitDecoder
+from .calibration.calibration import Calibration
 from .circuits.memory import memory_circuit
 from .codes import Code, load_code
-from .decoder import Decoder, JointDecoder
+from .codes.channel import failed, sample_shots
+from .decoders.circuit import CircuitDecoder
+from .decoders.round import Decoder, JointDecoder
 from .decoding.fixed_point import FixedPoint
-from .errors import InputError, ReadoutWarning
-from .readout.calibration import Calibration
-from .result import CircuitResult, JointResult, Result
+from .frames.result import CircuitResult, JointResult, Result
+from .support.errors import InputError, ReadoutWarning
 
 __all__ = [
     "Calibration",

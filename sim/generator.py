@@ -8,22 +8,22 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from ..hw.axi import AxiCore
+from ..hw.cores.fit import announce_estimate
 from ..hw.design import Design, StreamSetup, checked_design, front_end_of
 from ..hw.export.lint import waiver_file
 from ..hw.export.manifest import manifest
 from ..hw.export.plain import PlainCore
 from ..hw.export.project import clock_constraint, fusesoc_core
 from ..hw.export.verilog import module_name, refuse_port_name, to_verilog
-from ..hw.flow.boards import DEFAULT_BOARD, find_board
-from ..hw.flow.fit import announce_estimate
 from ..hw.operating_point import OperatingPoint
+from ..hw.targets.boards import DEFAULT_BOARD, find_board
 from ..model.circuits.plan import CircuitPlan
-from ..model.errors import unknown_name, warn
 from ..model.files.atomic import atomic_output
 from ..model.files.guard import check_outputs
-from ..model.noise import Conditions, PauliLike
-from ..model.reports import Progress, Report, silent
-from ..model.validation import output_folder
+from ..model.frames.noise import Conditions, PauliLike
+from ..model.support.errors import unknown_name, warn
+from ..model.support.reports import Progress, Report, silent
+from ..model.support.validation import output_folder
 from .testbench.bench import bench_text
 from .testbench.vectors import make_vectors
 

@@ -21,7 +21,7 @@ def run(*command, cwd=ROOT):
 
 def test_the_model_loads_no_hardware_library():
     loaded = run(sys.executable, "-c", "import sys; from softsyn.model import *; print(*sys.modules)").split()
-    assert "softsyn.model.decoder" in loaded and not {"amaranth", "cocotb"} & set(loaded)
+    assert "softsyn.model.decoders.round" in loaded and not {"amaranth", "cocotb"} & set(loaded)
 
 
 @pytest.mark.parametrize("command", ["", "sweep", "board test"])

@@ -8,11 +8,11 @@ from typing import Annotated
 import typer
 
 from ... import sim
-from ...hw.flow.boards import BOARDS, find_board
 from ...hw.presets import find_preset
-from ...model.errors import InputError
-from ...model.noise import Conditions
-from ...model.validation import whole_number
+from ...hw.targets.boards import BOARDS, find_board
+from ...model.frames.noise import Conditions
+from ...model.support.errors import InputError
+from ...model.support.validation import whole_number
 from ..options.common import Json, Seed, option
 from ..options.design import DesignOptions
 from ..options.groups import with_groups
@@ -72,7 +72,7 @@ def decode(
     from ...hw.operating_point import plan_at
     from ...model.circuits.plan import CircuitPlan
     from ...model.decoding.plan import Plan
-    from ...model.decoding.setup import Setup
+    from ...model.tasks.round import Setup
     from ...sim.board.connection import Connection
     from ...sim.board.decoder import decode_on_board
 

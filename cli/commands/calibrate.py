@@ -30,8 +30,8 @@ def calibrate(
     json: Json = False,
 ) -> None:
     """Fit each qubit's map from raw shots to LLRs. Print how often it misreads, and draw the fit."""
-    from ...model.readout.calibration import Calibration, contents_of
-    from ...model.readout.files import read_states
+    from ...model.calibration.calibration import Calibration, contents_of
+    from ...model.calibration.files import read_states
     from ...sim.rates.calibration_plot import plot_calibration
     from ...sim.rates.plot import save_figure
 

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ...model.errors import InputError
-from ...model.noise import DEFAULT_CIRCUIT_P
+from ...model.frames.noise import DEFAULT_CIRCUIT_P
+from ...model.support.errors import InputError
 from ..options.circuit import Basis, ReadoutError
 from ..options.code import CodeOptions
 from ..options.common import count, option

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 
-from ...model.errors import InputError
 from ...model.files.source import errors_in
+from ...model.support.errors import InputError
 from ..options.code import CodeName, CodeOptions, Hx, code_or_hx
 from ..options.common import Json, option
 from ..output import print_facts, print_json, print_table

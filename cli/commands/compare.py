@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from ... import sim
-from ...model.reports import Report
+from ...model.support.reports import Report
 from ..options.circuit import SolutionOptions
 from ..options.code import CodeName, CodeOptions
 from ..options.common import Json, Seed, count, option

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 import typer
 
-from ...model.errors import InputError
 from ...model.files.source import errors_in, split_location
-from ...model.result import CircuitResult
+from ...model.frames.result import CircuitResult
+from ...model.support.errors import InputError
 from ..options.circuit import SolutionOptions
 from ..options.code import CodeName, CodeOptions
 from ..options.common import Sector, option
@@ -77,8 +77,8 @@ def decode(
     The result is the predicted flip of each observable.
     """
     from ...model.circuits.plan import CircuitPlan
-    from ...model.decoder import decode_readouts
-    from ...model.decoding.setup import Setup
+    from ...model.decoders.round import decode_readouts
+    from ...model.tasks.round import Setup
 
     code, paths = named.code_and_files(code, readout)
     paths = readout_paths(paths)
@@ -112,9 +112,9 @@ def decode(
 def _decode_circuit(
     plan: "CircuitPlan", paths: list[str], inputs: ReadoutOptions, results: ResultOptions, appended: bool
 ) -> None:
-    from ...model.circuits.decoder import decode_shots, describe
     from ...model.circuits.inputs import check_shots, shot_width
     from ...model.circuits.sampling import typical_detectors
+    from ...model.decoders.circuit import decode_shots, describe
 
     inputs = inputs.for_circuit()
     kind, observables = "llr" if inputs.calibration else inputs.kind or "analog", plan.source.num_observables

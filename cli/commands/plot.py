@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ...model.errors import InputError
+from ...model.support.errors import InputError
 from ..options.circuit import Given
 from ..options.common import option
 

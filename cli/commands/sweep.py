@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ... import sim
-from ...model.errors import InputError
+from ...model.support.errors import InputError
 from ..options.code import CodeOptions
 from ..options.common import Json, Seed, count, option
 from ..options.grid import CircuitGrid, DecoderGrid, NoiseGrid

@@ -8,7 +8,7 @@ import typer
 from ...hw.presets import Preset, find_preset
 from ...model.circuits.settings import CircuitSettings
 from ...model.decoding.fixed_point import FixedPoint
-from ...model.errors import InputError
+from ...model.support.errors import InputError
 from .code import CodeOptions
 from .common import count, option
 from .decoder import DecoderOptions

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...model.errors import InputError
+from ...model.support.errors import InputError
 from ..output import tell
 from .common import option
 

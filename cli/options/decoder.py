@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from ...model.decoding.fixed_point import FixedPoint
 from ...model.decoding.rules import RULES
 from ...model.decoding.settings import Settings
-from ...model.errors import InputError
+from ...model.support.errors import InputError
 from .common import count, option
 
 __all__ = ["DecoderOptions", "Float", "Memory"]

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
-from ...hw.flow.boards import BOARDS, DEFAULT_BOARD, Board, find_board
 from ...hw.presets import Preset
-from ...model.errors import InputError
-from ...model.noise import Conditions
+from ...hw.targets.boards import BOARDS, DEFAULT_BOARD, Board, find_board
+from ...model.frames.noise import Conditions
+from ...model.support.errors import InputError
 from .circuit import CircuitOptions
 from .code import CodeName, CodeOptions
 from .common import Sector, option
@@ -17,7 +17,7 @@ from .preset import PresetOption
 
 if TYPE_CHECKING:
     from ...hw.design import Design, StreamSetup
-    from ...model.decoding.setup import Setup
+    from ...model.tasks.round import Setup
 
 __all__ = ["Clock", "DesignOptions"]
 
@@ -84,8 +84,8 @@ class DesignOptions:
         self, front_end: FrontEndOptions | None = None, *, rates: ColumnRates | None = None
     ) -> "Design":
         """Return the design. It must be able to take `rates`."""
+        from ...hw.cores.fit import fastest_that_fits
         from ...hw.design import FrontOptions, design_of, folded_instead
-        from ...hw.flow.fit import fastest_that_fits
 
         preset, board = self.named.chosen, self.chosen_board
         architecture = self.architecture or (preset.architecture if preset else None)
@@ -110,7 +110,7 @@ class DesignOptions:
 
     def _setup(self) -> "Setup | StreamSetup":
         from ...hw.design import StreamSetup
-        from ...model.decoding.setup import Setup
+        from ...model.tasks.round import Setup
 
         code = self.named.code(self.code)
         if not self.circuit.asks_for_circuit(code):

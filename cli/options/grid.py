@@ -15,7 +15,7 @@ from ...model.decoding.fixed_point import ROUNDINGS, FixedPoint
 from ...model.decoding.rules import RULES
 from ...model.decoding.schedules import SCHEDULES
 from ...model.decoding.settings import Settings
-from ...model.errors import InputError
+from ...model.support.errors import InputError
 from .circuit import Given, parse_window
 from .common import option
 from .decoder import DecoderOptions, Memory

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
-from ...model.errors import InputError
-from ...model.noise import DEFAULT_P, DEFAULT_SIGMA, Noise, PauliNoise, check_error_rate, check_sigma
+from ...model.frames.noise import DEFAULT_P, DEFAULT_SIGMA, Noise, PauliNoise, check_error_rate, check_sigma
+from ...model.support.errors import InputError
 from .common import option
 
 if TYPE_CHECKING:
     from ...model.circuits.source import Source
     from ...model.decoding.plan import Plan
-    from ...model.decoding.setup import Setup
+    from ...model.tasks.round import Setup
 
 __all__ = ["Bias", "ColumnRates", "ErrorRateOptions", "NoiseOptions", "UnevenNoiseOptions", "parse_bias"]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
-from ...model.errors import InputError
+from ...model.support.errors import InputError
 from ..output import tell
 from .common import option
 

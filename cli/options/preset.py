@@ -5,7 +5,7 @@ from typing import Annotated
 
 from ...hw.presets import PRESETS, Preset, find_preset
 from ...model.decoding.settings import Settings
-from ...model.errors import InputError
+from ...model.support.errors import InputError
 from .code import Hx, code_or_hx
 from .common import option
 

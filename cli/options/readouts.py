@@ -10,20 +10,20 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import numpy as np
 
-from ...model.errors import InputError, unknown_name
 from ...model.files.source import STANDARD_INPUT
-from ...model.readout_kinds import CIRCUIT_KINDS, READOUT_KINDS, inverted, rescaled
+from ...model.frames.kinds import CIRCUIT_KINDS, READOUT_KINDS, inverted, rescaled
+from ...model.support.errors import InputError, unknown_name
 from ..output import tell
 from .common import option
 
 if TYPE_CHECKING:
     import stim
 
-    from ...model.decoding.setup import Setup
+    from ...model.calibration.calibration import Calibration
     from ...model.files.packed_width import TypicalShots
     from ...model.files.reading import Reading
     from ...model.files.readouts import ReadoutFile
-    from ...model.readout.calibration import Calibration
+    from ...model.tasks.round import Setup
 
 __all__ = ["Batch", "ReadoutOptions", "readout_paths"]
 
@@ -90,8 +90,8 @@ class ReadoutOptions:
         self, paths: list[str], widths: list[int], noun: str = "check", typical: "TypicalShots | None" = None
     ) -> "list[ReadoutFile]":
         """Return one file for each matrix, or one whose frames hold the checks of all."""
+        from ...model.calibration.calibration import contents_of
         from ...model.files.readouts import ReadoutFile
-        from ...model.readout.calibration import contents_of
 
         kinds = READOUT_KINDS if noun == "check" else CIRCUIT_KINDS
         if self.kind not in (None, *kinds):
@@ -130,7 +130,7 @@ class ReadoutOptions:
 
     def batches(self, reading: "Reading", kind: str, reader: "Setup | stim.Circuit") -> Iterator[Batch]:
         """Yield the files' frames side by side, in the scale and sign that the decoder of `reader` takes."""
-        from ...model.readout.calibration import assign, calibrated_llrs
+        from ...model.calibration.calibration import assign, calibrated_llrs
 
         calibration, levels = self._calibration, self._levels()
         assignment = assign(calibration, reader) if calibration else None
@@ -147,7 +147,7 @@ class ReadoutOptions:
 
     @cached_property
     def _calibration(self) -> "Calibration | None":
-        from ...model.readout.calibration import Calibration
+        from ...model.calibration.calibration import Calibration
 
         return Calibration.load(self.calibration) if self.calibration else None
 

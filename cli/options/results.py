@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Annotated
 
-from ...model.errors import InputError
 from ...model.files.atomic import atomic_output
 from ...model.files.scratch import spool
 from ...model.files.source import STANDARD_INPUT, split_location
-from ...model.result import AnyResult
+from ...model.frames.result import AnyResult
+from ...model.support.errors import InputError
 from ..output import print_json, tell
 from .common import option
 

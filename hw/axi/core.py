@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from amaranth import Cat, ClockDomain, ClockSignal, Const, Module, ResetSignal, Shape, Value, unsigned
 from amaranth.lib import data, stream, wiring
 
-from ..component import Component, In, Out
 from ..design import Design, loaded_design
-from ..nodes.logic import register
-from ..packing import whole_bytes
+from ..lib.component import Component, In, Out
+from ..lib.logic import register
+from ..lib.packing import whole_bytes
 from . import register_map
 from .lite import WORD_BITS, Register, RegisterFile, lite_ports
 from .packets import PacketFitter

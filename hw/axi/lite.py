@@ -6,8 +6,8 @@ from typing import NamedTuple
 from amaranth import Module, Mux, Shape, Signal, Value
 from amaranth.lib import wiring
 
-from ..component import Component, In, Out
-from ..nodes.logic import wire
+from ..lib.component import Component, In, Out
+from ..lib.logic import wire
 
 __all__ = ["WORD_BITS", "Register", "RegisterFile", "lite_ports"]
 

@@ -3,7 +3,7 @@
 from amaranth import Module, Mux, Signal
 from amaranth.lib import stream
 
-from ..component import Component, In, Out
+from ..lib.component import Component, In, Out
 
 __all__ = ["PacketFitter"]
 

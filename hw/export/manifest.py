@@ -10,7 +10,7 @@ from amaranth import Shape
 from amaranth.lib import wiring
 
 from ...model.decoding.plan import Plan
-from ...model.noise import Conditions, PauliNoise
+from ...model.frames.noise import Conditions, PauliNoise
 from ..axi import AxiCore, register_map
 from ..design import Design
 from ..operating_point import plan_at

@@ -2,8 +2,8 @@
 
 from amaranth import Cat, Module
 
-from ..component import Component, In, Out
 from ..design import Design
+from ..lib.component import Component, In, Out
 
 __all__ = ["PlainCore"]
 

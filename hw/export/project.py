@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from importlib import resources
 from string import Template
 
-from ...model.validation import real_number
+from ...model.support.validation import real_number
 
 __all__ = ["clock_constraint", "fusesoc_core"]
 

@@ -11,10 +11,10 @@ from dataclasses import asdict
 from amaranth.back.rtlil import convert
 from amaranth.lib import wiring
 
-from ...model.errors import InputError
 from ...model.files.scratch import scratch_folder
+from ...model.support.errors import InputError
 from ..design import Design
-from ..tools import run_tool
+from ..lib.tools import run_tool
 from .lint import with_pragmas
 
 __all__ = ["design_name", "module_name", "refuse_port_name", "to_verilog"]

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...model.files.scratch import naming
-from ...model.reports import Progress, silent
-from ..errors import HardwareError, TooLargeError
-from ..tools import ToolTimeoutError, run_tool
-from .boards import Board
-from .families import FAMILIES
+from ...model.support.reports import Progress, silent
+from ..lib.errors import HardwareError, TooLargeError
+from ..lib.tools import ToolTimeoutError, run_tool
+from ..targets.boards import Board
+from ..targets.families import FAMILIES
 from .programs import Program
 from .yosys import NETLIST
 

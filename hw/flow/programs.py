@@ -7,7 +7,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple, Self
 
-from ..errors import HardwareError
+from ..lib.errors import HardwareError
 
 __all__ = ["Program"]
 

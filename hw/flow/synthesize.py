@@ -8,23 +8,23 @@ from fractions import Fraction
 from importlib import metadata
 from pathlib import Path
 
-from ...model.errors import unknown_name
 from ...model.files.atomic import atomic_output
 from ...model.files.guard import check_outputs
 from ...model.files.scratch import naming
-from ...model.reports import Progress, Report, silent
-from ...model.validation import output_folder, real_number, whole_number
+from ...model.support.errors import unknown_name
+from ...model.support.reports import Progress, Report, silent
+from ...model.support.validation import output_folder, real_number, whole_number
+from ..cores.fit import announce_estimate, folded_advice
 from ..design import Design, checked_design
-from ..errors import TooLargeError
 from ..export.manifest import describe
 from ..export.verilog import design_name
+from ..lib.errors import TooLargeError
+from ..lib.resources import Resources
+from ..lib.tools import run_tool
 from ..link import BAUD
 from ..link.bridge import linkable
-from ..resources import Resources
-from ..tools import run_tool
-from .boards import DEFAULT_BOARD, Board, find_board
-from .families import FAMILIES, Pll
-from .fit import announce_estimate, folded_advice
+from ..targets.boards import DEFAULT_BOARD, Board, find_board
+from ..targets.families import FAMILIES, Pll
 from .nextpnr import DEFAULT_PLACER, PLACERS, ROUTED, place_and_route, too_large
 from .programs import Program
 from .top import BoardTop

@@ -10,7 +10,7 @@ from amaranth.lib.cdc import FFSynchronizer
 
 from ..design import Design
 from ..link import BAUD, UartBridge
-from .families import Family, Pll
+from ..targets.families import Family, Pll
 
 __all__ = ["BoardTop"]
 

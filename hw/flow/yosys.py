@@ -4,8 +4,8 @@ import json
 from importlib import resources
 from pathlib import Path
 
-from ..tools import run_tool
-from .families import Family
+from ..lib.tools import run_tool
+from ..targets.families import Family
 from .programs import Program
 
 __all__ = ["NETLIST", "synthesize_netlist"]

@@ -5,9 +5,9 @@ from typing import Any
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, memory, stream
 
-from ..component import Component, In, Out
-from ..nodes.logic import carried, delayed, register
-from ..nodes.ram import Ram
+from ..lib.component import Component, In, Out
+from ..lib.logic import carried, delayed, register
+from ..lib.ram import Ram
 from .protocol import MOST_BEATS
 
 __all__ = ["BeatStore", "PacedBeatStore"]

@@ -3,16 +3,16 @@
 from amaranth import Module, Signal, Value
 from amaranth.lib import wiring
 
-from ...model.errors import InputError
-from ...model.validation import whole_number
-from ..component import Component, In, Out
-from ..cost import Tally
+from ...model.support.errors import InputError
+from ...model.support.validation import whole_number
 from ..design import Design
-from ..nodes.logic import register
-from .framing import Deframer, Framer
+from ..lib.component import Component, In, Out
+from ..lib.cost import Tally
+from ..lib.logic import register
 from .protocol import MOST_BEATS
 from .reply import ReplyWriter
 from .request import RequestReader
+from .slip import Deframer, Framer
 from .uart import UartReceiver, UartTransmitter
 
 __all__ = ["LEAST_DIVISOR", "UartBridge", "count_bridge_cells", "linkable", "longest_frame"]

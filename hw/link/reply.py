@@ -5,12 +5,12 @@ import json
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import memory, stream
 
-from ..component import Component, In, Out
 from ..design import Design
-from ..nodes.logic import local_copy, record, register
-from ..packing import whole_bytes
-from .framing import PACKET_BIT
+from ..lib.component import Component, In, Out
+from ..lib.logic import local_copy, record, register
+from ..lib.packing import whole_bytes
 from .protocol import CYCLES_BITS, REPLY_HEADER, VERSION, Kind, describe
+from .slip import PACKET_BIT
 
 __all__ = ["ReplyWriter"]
 

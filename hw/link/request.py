@@ -5,9 +5,9 @@ from typing import Any
 from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import stream, wiring
 
-from ..component import Component, In, Out
 from ..design import Design
-from ..nodes.logic import record, register
+from ..lib.component import Component, In, Out
+from ..lib.logic import record, register
 from .beat_store import BeatStore, PacedBeatStore
 from .protocol import CRC, MOST_BEATS, REQUEST_HEADER, Kind, ram_bits
 

@@ -4,7 +4,7 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream
 from amaranth.lib.cdc import FFSynchronizer
 
-from ..component import Component, In, Out
+from ..lib.component import Component, In, Out
 
 __all__ = ["UartReceiver", "UartTransmitter"]
 

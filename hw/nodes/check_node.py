@@ -6,10 +6,10 @@ from amaranth import Cat, Module, Mux, Value
 from amaranth.lib import data
 
 from ...model.decoding.arithmetic import FixedArithmetic
-from ..component import Component, In, Out
+from ..lib.component import Component, In, Out
+from ..lib.logic import delayed, register, wire
 from .check_rule import CheckRule
 from .formats import Formats
-from .logic import delayed, register, wire
 from .minima import find_minima, minima_stages
 
 __all__ = ["CheckNode", "message_of"]

@@ -6,9 +6,9 @@ from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib import data
 
 from ...model.decoding.arithmetic import BETA_BITS, FixedArithmetic
-from ..component import Component, In, Out
+from ..lib.component import Component, In, Out
+from ..lib.logic import any_of, lookup, register, wire
 from .formats import Formats
-from .logic import any_of, lookup, register, wire
 
 __all__ = ["CheckRule"]
 

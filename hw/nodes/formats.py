@@ -7,9 +7,9 @@ from ...model.decoding.arithmetic import FixedArithmetic
 from ...model.decoding.graph import MEMORY_LEG_BITS, MEMORY_LEGS
 from ...model.decoding.rules import RULES
 from ...model.decoding.settings import Settings
-from ...model.decoding.setup import JOINT_SECTORS
-from ...model.errors import InputError
-from .logic import llr_layout
+from ...model.support.errors import InputError
+from ...model.tasks.round import JOINT_SECTORS
+from ..lib.logic import llr_layout
 
 __all__ = ["Formats", "memory_leg"]
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from amaranth import Cat, Module, Mux, Value
 
-from .logic import register, wire
+from ..lib.logic import register, wire
 
 __all__ = ["Minima", "find_minima", "minima_stages"]
 

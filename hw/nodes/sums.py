@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from amaranth import Module, Value, signed
 
-from .logic import add, register
+from ..lib.logic import add, register
 
 __all__ = ["OPERANDS_A_STAGE", "Term", "sum_in_groups", "sum_of"]
 

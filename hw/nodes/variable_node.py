@@ -2,9 +2,9 @@
 
 from amaranth import Cat, Const, Module, Mux, Shape
 
-from ..component import Component, In, Out
+from ..lib.component import Component, In, Out
+from ..lib.logic import register, wire
 from .formats import Formats
-from .logic import register, wire
 
 __all__ = ["VariableNode"]
 

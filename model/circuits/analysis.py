@@ -5,7 +5,7 @@ import re
 import numpy as np
 import stim
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .limits import check_qubits, check_size, check_spread
 from .rewrite import simplified
 from .source import Source

@@ -6,14 +6,14 @@ import numpy as np
 import stim
 from numpy.typing import ArrayLike
 
-from ..channel import syndrome_of
+from ..codes.channel import syndrome_of
 from ..decoding.plan import Llrs
-from ..errors import InputError, unknown_name
-from ..plausibility import warn_if_implausible
-from ..readout_kinds import BIT_KINDS, CIRCUIT_KINDS, is_bit, out_of_range
-from ..validation import real_array
+from ..frames.kinds import BIT_KINDS, CIRCUIT_KINDS, is_bit, out_of_range
+from ..frames.plausibility import warn_if_implausible
+from ..support.errors import InputError, unknown_name
+from ..support.validation import real_array
 from .plan import CircuitPlan
-from .readout import llr_sizes, read_as_one
+from .soft_values import llr_sizes, read_as_one
 
 __all__ = ["Shots", "check_shots", "in_detectors", "quantize_shots", "shot_width"]
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import stim
 
-from ..errors import InputError
-from ..limits import MAX_DIMENSION, MAX_EDGES, check_nesting
+from ..support.errors import InputError
+from ..support.limits import MAX_DIMENSION, MAX_EDGES, check_nesting
 from .rewrite import rewritten
 from .source import Source, noun, unrolled_counts
 

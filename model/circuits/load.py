@@ -11,10 +11,10 @@ from typing import TypeAlias
 import stim
 
 from ..codes import Code, load_code
-from ..errors import InputError
 from ..files.circuits import is_circuit_file, read_circuit
 from ..files.source import Location, display_name, errors_in, plain_name
-from ..noise import DEFAULT_CIRCUIT_P
+from ..frames.noise import DEFAULT_CIRCUIT_P
+from ..support.errors import InputError
 from .limits import check_size
 from .memory import memory_circuit
 from .rewrite import is_herald

@@ -8,8 +8,8 @@ import stim
 
 from ..codes import Code
 from ..codes.families import bivariate_bicycle
-from ..errors import InputError, unknown_name
-from ..validation import real_number, whole_number
+from ..support.errors import InputError, unknown_name
+from ..support.validation import real_number, whole_number
 
 __all__ = ["memory_circuit"]
 

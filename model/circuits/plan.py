@@ -12,12 +12,12 @@ from scipy import sparse
 
 from ..decoding.relay_rule import RelayArithmetic
 from ..decoding.window import Window
-from ..errors import InputError
-from ..noise import check_sigma
+from ..frames.noise import check_sigma
+from ..support.errors import InputError
 from .measurements import Measurements
 from .problem import Problem, misread_llrs
-from .readout import Readout, WindowReadout, noiseless_parities, sigma_for
 from .settings import CircuitSettings
+from .soft_values import Readout, WindowReadout, noiseless_parities, sigma_for
 from .source import Source
 from .sweeps import SweepBits
 from .windows import cut_windows

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import stim
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .analysis import error_model, without_feedback
 from .basis import observable_basis
 from .faults import Faults, column_extremes

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import stim
 
-from ..channel import syndrome_of
+from ..codes.channel import syndrome_of
 from .analysis import error_model, noiseless_record, without_feedback
 from .measurements import Measurements
-from .readout import sigma_for
 from .rewrite import simplified, without_readout_error
+from .soft_values import sigma_for
 from .source import Source
 
 __all__ = ["CircuitSampler", "CircuitShots", "typical_detectors"]

@@ -5,8 +5,8 @@ from typing import Any, ClassVar, Self
 
 from ..decoding.fixed_point import FixedPoint
 from ..decoding.relay_rule import RelayRule
-from ..errors import InputError, unknown_name
-from ..validation import whole_number
+from ..support.errors import InputError, unknown_name
+from ..support.validation import whole_number
 
 __all__ = ["DETECTOR_CHOICES", "CircuitSettings"]
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..decoding.relay_rule import RelayArithmetic, first_leg
 from ..decoding.window import Window, WindowResult
 from .plan import CircuitPlan, Position
-from .readout import WindowReadout
+from .soft_values import WindowReadout
 
 __all__ = ["Outcome", "WindowDecoder", "decode", "positions", "slide"]
 

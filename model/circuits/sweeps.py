@@ -7,10 +7,10 @@ import stim
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..channel import syndrome_of
-from ..errors import InputError
-from ..readout_kinds import is_bit
-from ..validation import real_array
+from ..codes.channel import syndrome_of
+from ..frames.kinds import is_bit
+from ..support.errors import InputError
+from ..support.validation import real_array
 from .rewrite import rewritten, simplified
 
 __all__ = ["SweepBits"]

@@ -9,7 +9,7 @@ from scipy import sparse
 from ..decoding.hashing import scramble
 from ..decoding.relay_rule import KEY_BITS, RelayArithmetic
 from ..decoding.window import Window
-from ..errors import InputError
+from ..support.errors import InputError
 from .faults import Faults, column_extremes, fingerprints
 from .limits import check_window
 from .problem import Problem

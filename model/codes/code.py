@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..errors import InputError, unknown_name
+from ..support.errors import InputError, unknown_name
 from . import gf2
 from .matrix import MatrixLike, as_check_matrix
 from .protograph import find_lift

@@ -6,7 +6,7 @@ from typing import Any
 
 from scipy import sparse
 
-from ..errors import InputError, unknown_name
+from ..support.errors import InputError, unknown_name
 from . import families
 from .protograph import Protograph
 

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ..limits import check_matrix_size
+from ..support.limits import check_matrix_size
 from .protograph import Protograph
 
 __all__ = [

@@ -9,7 +9,6 @@ from typing import Any, TypeAlias
 
 from scipy import sparse
 
-from ..errors import InputError, unknown_name
 from ..files.matrices import read_matrices
 from ..files.qc import BaseMatrix
 from ..files.source import (
@@ -22,6 +21,7 @@ from ..files.source import (
     split_location,
 )
 from ..files.text import read_text
+from ..support.errors import InputError, unknown_name
 from .code import Code
 from .definition import build_matrices, parse_definition
 from .matrix import MatrixLike, as_check_matrix

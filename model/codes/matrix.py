@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..errors import InputError
-from ..limits import check_matrix_size
-from ..sparse_structure import check_sparse_structure
+from ..support.errors import InputError
+from ..support.limits import check_matrix_size
+from ..support.sparse_structure import check_sparse_structure
 
 __all__ = ["MatrixLike", "as_check_matrix"]
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..errors import InputError
-from ..limits import check_matrix_size
+from ..support.errors import InputError
+from ..support.limits import check_matrix_size
 
 __all__ = ["Protograph", "find_lift", "find_protograph"]
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..errors import unknown_name
-from ..validation import real_number, whole_number
+from ..support.errors import unknown_name
+from ..support.validation import real_number, whole_number
 
 __all__ = ["ROUNDINGS", "FixedPoint"]
 

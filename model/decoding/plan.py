@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..errors import InputError, unknown_name
-from ..noise import PauliNoise, check_error_rate, check_sigma
-from ..plausibility import warn_if_implausible
-from ..readout_kinds import READOUT_KINDS, out_of_range
-from ..validation import real_array
+from ..frames.kinds import READOUT_KINDS, out_of_range
+from ..frames.noise import PauliNoise, check_error_rate, check_sigma
+from ..frames.plausibility import warn_if_implausible
+from ..support.errors import InputError, unknown_name
+from ..support.validation import real_array
 from .arithmetic import FixedArithmetic
 from .graph import Graph
 from .rules import RULES

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..channel import syndrome_of
-from ..result import Result, SoftResult
+from ..codes.channel import syndrome_of
+from ..frames.result import Result, SoftResult
 from .arithmetic import Arithmetic
 from .graph import MEMORY_LEG_BITS, MEMORY_LEGS
 from .plan import Llrs, Plan

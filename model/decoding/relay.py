@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..channel import syndrome_of
+from ..codes.channel import syndrome_of
 from .plan import Llrs
 from .reference import edges_to_variables, group_by_degree, update_checks
 from .relay_rule import LEGS, PHASES, RelayArithmetic

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .arithmetic import Arithmetic, FixedArithmetic, FloatArithmetic
 from .fixed_point import FixedPoint
 from .hashing import scramble

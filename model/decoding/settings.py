@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, Self, TypedDict
 
-from ..errors import InputError, unknown_name
-from ..validation import real_number, truth_value, whole_number
+from ..support.errors import InputError, unknown_name
+from ..support.validation import real_number, truth_value, whole_number
 from .arithmetic import Arithmetic, FixedArithmetic, FloatArithmetic
 from .fixed_point import FixedPoint
 from .rules import RULES

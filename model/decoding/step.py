@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse, special
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .arithmetic import FixedArithmetic
 
 __all__ = ["choose_step", "is_uneven"]

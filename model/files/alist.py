@@ -11,8 +11,8 @@ from typing import IO
 import numpy as np
 from scipy import sparse
 
-from ..errors import InputError
-from ..limits import MAX_DIMENSION, check_matrix_size
+from ..support.errors import InputError
+from ..support.limits import MAX_DIMENSION, check_matrix_size
 from .text import integer_lines
 
 __all__ = ["read_alist", "read_weight_lists", "write_alist"]

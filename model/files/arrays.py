@@ -5,7 +5,7 @@ import io
 import math
 from collections.abc import Iterator, Mapping
 
-from ..errors import InputError, unknown_name
+from ..support.errors import InputError, unknown_name
 from .hdf5 import open_hdf5
 from .mat import open_mat
 from .npy import open_npy

@@ -4,8 +4,8 @@ import os
 import re
 from typing import TYPE_CHECKING
 
-from ..errors import InputError
-from ..limits import check_nesting
+from ..support.errors import InputError
+from ..support.limits import check_nesting
 from .formats import FORMATS, identify
 from .source import Location, open_input, plain_name
 from .text import read_text

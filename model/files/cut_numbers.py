@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .cells import MARGIN, Line
 from .numerals import is_integer
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 from scipy import sparse
 
-from ..errors import InputError
-from ..limits import check_matrix_size
-from ..readout_kinds import is_bit
+from ..frames.kinds import is_bit
+from ..support.errors import InputError
+from ..support.limits import check_matrix_size
 from .stored import StoredArray
 from .table import Table
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .source import Location, plain_name
 from .text import peek_text
 

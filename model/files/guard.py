@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import IO, Any
 
-from ..errors import InputError
+from ..support.errors import InputError
 
 __all__ = ["check_outputs", "guarding_inputs", "note_input"]
 

@@ -7,8 +7,8 @@ from typing import IO, TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
-from ..errors import InputError
-from ..limits import MAX_EDGES
+from ..support.errors import InputError
+from ..support.limits import MAX_EDGES
 from .source import damaged, rewindable
 from .stored import StoredArray, row_slices
 

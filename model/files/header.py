@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .cells import MARGIN, Line, empty_ends, split_cells
 from .iq_columns import iq_pairs
 from .numerals import COMPLEX, is_integer, parse_cell, parse_row

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..errors import InputError
-from ..readout_kinds import PROJECT_IQ
+from ..frames.kinds import PROJECT_IQ
+from ..support.errors import InputError
 
 __all__ = ["iq_frames", "iq_pairs", "paired_columns", "real_frames"]
 

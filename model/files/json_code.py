@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from scipy import sparse
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .pairs import find_pair, fold
 from .paulis import from_paulis
 from .supports import from_supports

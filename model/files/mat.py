@@ -10,8 +10,8 @@ from typing import IO
 import numpy as np
 from scipy import sparse
 
-from ..errors import InputError
-from ..limits import MAX_MATLAB_BYTES
+from ..support.errors import InputError
+from ..support.limits import MAX_MATLAB_BYTES
 from .source import damaged, rewindable
 from .stored import StoredArray, row_slices
 

@@ -7,7 +7,7 @@ from typing import IO
 
 from scipy import sparse
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .alist import read_alist, read_weight_lists, write_alist
 from .arrays import ARRAY_FORMATS, open_arrays, pick_array, refuse_array_name
 from .dense import read_dense_text, read_stored_matrix

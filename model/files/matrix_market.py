@@ -8,8 +8,8 @@ from typing import IO
 import scipy.io
 from scipy import sparse
 
-from ..errors import InputError
-from ..limits import check_matrix_size
+from ..support.errors import InputError
+from ..support.limits import check_matrix_size
 from .text import content_lines, peek_text
 
 __all__ = ["read_matrix_market", "write_matrix_market"]

@@ -12,7 +12,7 @@ from typing import IO
 import numpy as np
 from numpy.lib import format as npy_format
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .scratch import spool
 from .stored import StoredArray, row_slices
 

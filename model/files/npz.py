@@ -8,8 +8,8 @@ from typing import IO
 import numpy as np
 from scipy import sparse
 
-from ..errors import InputError
-from ..limits import MAX_EDGES
+from ..support.errors import InputError
+from ..support.limits import MAX_EDGES
 from . import npy
 from .source import damaged, rewindable
 from .stored import StoredArray

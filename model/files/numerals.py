@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import InputError
-from ..readout_kinds import PROJECT_IQ
+from ..frames.kinds import PROJECT_IQ
+from ..support.errors import InputError
 from .cells import Line
 
 __all__ = ["COMPLEX", "DecimalMarks", "is_integer", "parse_cell", "parse_row"]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 from scipy import sparse
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .supports import from_supports
 from .text import content_lines
 

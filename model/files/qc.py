@@ -4,7 +4,7 @@ import io
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .text import integer_lines
 
 __all__ = ["BaseMatrix", "read_qc"]

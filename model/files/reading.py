@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .readouts import ReadoutFile
 from .source import display_name
 

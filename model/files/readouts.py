@@ -9,8 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from ..errors import InputError, ReadoutWarning, unknown_name, warn
-from ..readout_kinds import BIT_KINDS, PROJECT_IQ, is_bit, out_of_range
+from ..frames.kinds import BIT_KINDS, PROJECT_IQ, is_bit, out_of_range
+from ..support.errors import InputError, ReadoutWarning, unknown_name, warn
 from .arrays import ARRAY_FORMATS, open_arrays, pick_array, refuse_array_name
 from .formats import FORMATS, identify, is_table
 from .iq_columns import iq_frames, real_frames

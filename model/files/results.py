@@ -9,8 +9,8 @@ from typing import IO
 
 import numpy as np
 
-from ..errors import InputError, unknown_name
-from ..result import AnyResult, CircuitResult, Result
+from ..frames.result import AnyResult, CircuitResult, Result
+from ..support.errors import InputError, unknown_name
 from . import npy
 
 __all__ = ["RESULT_FORMATS", "result_writer"]

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .scratch import scratch_folder
 from .stored import rows_in_block
 from .text import read_line_chunks

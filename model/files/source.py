@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any, cast
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .guard import note_input
 from .scratch import naming, spool
 

@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from ..errors import InputError
-from ..limits import check_matrix_size
-from ..sparse_structure import check_sparse_structure
+from ..support.errors import InputError
+from ..support.limits import check_matrix_size
+from ..support.sparse_structure import check_sparse_structure
 
 __all__ = ["StoredArray", "row_slices", "rows_in_block"]
 

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from scipy import sparse
 
-from ..limits import check_matrix_size
+from ..support.limits import check_matrix_size
 
 __all__ = ["from_supports"]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .cells import Line, empty_ends, is_empty_row, split_line
 from .cut_numbers import has_cut_numbers, rejoined
 from .header import Header, column_numbers_or_data, find_header, is_heading, may_be_column_numbers

@@ -5,8 +5,8 @@ import io
 import re
 from collections.abc import Iterator
 
-from ..errors import InputError
-from ..limits import MAX_LINE_LENGTH
+from ..support.errors import InputError
+from ..support.limits import MAX_LINE_LENGTH
 
 __all__ = [
     "CHUNK_BYTES",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .arrays import ARRAY_FORMATS, open_arrays, pick_array, refuse_array_name
 from .formats import FORMATS, identify, is_table
 from .source import Location, open_input

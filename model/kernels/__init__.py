@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..decoding.plan import Llrs, Plan
-from ..errors import InputError
-from ..result import Result, SoftResult
+from ..frames.result import Result, SoftResult
+from ..support.errors import InputError
 from .tables import Workspace, tables_of
 
 __all__ = ["decode", "decode_llrs"]

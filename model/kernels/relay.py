@@ -9,7 +9,7 @@ from numba.extending import register_jitable
 
 from ..decoding.relay_rule import STRENGTH_BITS, RelayArithmetic
 from ..decoding.window import Window, WindowResult
-from ..reports import Advance
+from ..support.reports import Advance
 from .jit import kernel, turns_in_a_call
 from .lanes import (
     broadcast,

@@ -7,8 +7,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from ...hw.packing import result_bits
-from ...model.reports import Progress, silent
+from ...hw.lib.packing import result_bits
+from ...model.support.reports import Progress, silent
 from ..verify.driver import Answers, Verdict, hold_to_model
 from ..verify.frames import Batch
 from ..verify.stimulus import Stimulus

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ...hw.architecture import checked_parameters
+from ...hw.cores.interface import checked_parameters
 from ...hw.design import Design
-from ...hw.errors import HardwareError
+from ...hw.lib.errors import HardwareError
+from ...hw.lib.packing import bits_of, bits_to_int, result_fields, whole_bytes
 from ...hw.link.bridge import LEAST_DIVISOR, linkable
 from ...hw.link.protocol import BAUD, CYCLES_BITS, MOST_BEATS, Kind, ram_bits
-from ...hw.packing import bits_of, bits_to_int, result_fields, whole_bytes
 from ...model.decoding.plan import Llrs
-from ...model.errors import InputError
+from ...model.support.errors import InputError
 from .identity import design_as_built
 from .line import Line
 

@@ -10,15 +10,15 @@ from numpy.typing import ArrayLike
 from ...hw.design import Design, code_setup
 from ...hw.operating_point import quantize
 from ...model import Decoder, JointDecoder, JointResult, Result
-from ...model.circuits.decoder import CircuitResult
 from ...model.circuits.plan import CircuitPlan
-from ...model.decoder import Prepared, join_sectors
+from ...model.decoders.circuit import CircuitResult
+from ...model.decoders.round import Prepared, join_sectors
 from ...model.decoding.plan import Plan
-from ...model.decoding.setup import Setup
-from ...model.errors import InputError
-from ...model.noise import Noise, PauliLike
-from ...model.result import PerFrame
-from ...model.validation import real_array
+from ...model.frames.noise import Noise, PauliLike
+from ...model.frames.result import PerFrame
+from ...model.support.errors import InputError
+from ...model.support.validation import real_array
+from ...model.tasks.round import Setup
 from .connection import TIMEOUT, Connection
 
 __all__ = ["BoardDecoder", "BoardResult", "JointBoardDecoder", "JointBoardResult", "decode_on_board"]

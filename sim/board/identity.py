@@ -4,9 +4,9 @@ import json
 from typing import Any
 
 from ...hw.design import Design, with_max_iter
-from ...hw.errors import HardwareError
+from ...hw.lib.errors import HardwareError
 from ...hw.link.protocol import VERSION, Kind, describe
-from ...model.decoding.setup import Setup
+from ...model.tasks.round import Setup
 from .line import Reply
 
 __all__ = ["design_as_built"]

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import serial
 
-from ...hw.errors import HardwareError
+from ...hw.lib.errors import HardwareError
+from ...hw.lib.packing import whole_bytes
 from ...hw.link.protocol import BAUD, REPLY_HEADER, REQUEST_HEADER, Kind
-from ...hw.packing import whole_bytes
-from ...model.errors import InputError
-from ...model.validation import real_number
+from ...model.support.errors import InputError
+from ...model.support.validation import real_number
 from .packets import Unframer, frame, longest_on_the_wire
 
 __all__ = ["ATTEMPTS", "Line", "Reply"]

@@ -3,13 +3,13 @@
 import re
 from pathlib import Path
 
-from ...hw.errors import HardwareError
-from ...hw.flow.boards import Board
-from ...hw.flow.families import FAMILIES
-from ...hw.tools import find_tool, log_tail, run_tool
-from ...model.errors import InputError
+from ...hw.lib.errors import HardwareError
+from ...hw.lib.tools import find_tool, log_tail, run_tool
+from ...hw.targets.boards import Board
+from ...hw.targets.families import FAMILIES
 from ...model.files.scratch import scratch_folder
-from ...model.reports import Progress, silent
+from ...model.support.errors import InputError
+from ...model.support.reports import Progress, silent
 
 __all__ = ["program_board"]
 

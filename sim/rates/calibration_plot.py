@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import special
 
-from ...model.readout.calibration import Calibration, contents_of
-from ...model.readout.projection import STATE_NAMES
-from ...model.readout.response import Response, project
-from ...model.readout.shots import as_complex
+from ...model.calibration.calibration import Calibration, contents_of
+from ...model.calibration.projection import STATE_NAMES
+from ...model.calibration.response import Response, project
+from ...model.calibration.shots import as_complex
 
 __all__ = ["plot_calibration"]
 

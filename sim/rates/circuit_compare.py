@@ -6,9 +6,9 @@ from typing import Any
 
 import sinter
 
-from ...model.circuits.decoder import describe
-from ...model.reports import Progress
-from .circuit_experiment import CircuitExperiment
+from ...model.decoders.circuit import describe
+from ...model.support.reports import Progress
+from ...model.tasks.circuit_trials import CircuitExperiment
 from .circuit_point import CircuitPoint
 from .statistics import paired_ratio, summarize
 

@@ -4,11 +4,11 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypedDict
 
+from ...model.calibration.device import Device
 from ...model.circuits.load import CircuitLike, load_circuit
 from ...model.circuits.settings import CircuitSettings
-from ...model.errors import InputError
+from ...model.support.errors import InputError
 from .circuit_point import CircuitPoint
-from .device import Device
 from .grid import OneOrMore, listed
 
 __all__ = ["CircuitKeywords", "CircuitLists", "circuit_grid", "refuse_circuit_keywords"]

@@ -3,17 +3,17 @@
 from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
 
+from ...model.calibration.device import Device
+from ...model.calibration.noise import ReadoutNoise
 from ...model.circuits.analysis import without_feedback
 from ...model.circuits.load import NamedCircuit
 from ...model.circuits.plan import CircuitPlan
 from ...model.circuits.sampling import CircuitSampler
 from ...model.circuits.settings import CircuitSettings
 from ...model.decoding.fixed_point import FixedPoint
-from ...model.errors import InputError, unknown_name
 from ...model.files.source import errors_in
-from ...model.readout.noise import ReadoutNoise
-from ...model.validation import whole_number
-from .device import Device
+from ...model.support.errors import InputError, unknown_name
+from ...model.support.validation import whole_number
 from .metadata import BLANK, SAMPLED_KINDS, Identified, Metadata, digest
 
 __all__ = ["CircuitPoint"]

@@ -7,20 +7,20 @@ import numpy as np
 import sinter
 from numpy.typing import ArrayLike
 
+from ...model.calibration.calibration import CalibrationLike
+from ...model.calibration.device import devices
 from ...model.circuits.load import CircuitLike, is_circuit
 from ...model.codes import load_code
 from ...model.decoding.fixed_point import FixedPoint
 from ...model.decoding.settings import DecoderKeywords, Settings
-from ...model.errors import InputError
-from ...model.noise import DEFAULT_P, PauliLike, PauliNoise, check_error_rate
-from ...model.readout.calibration import CalibrationLike
-from ...model.reports import Progress, Report, silent
-from ...model.validation import whole_number
-from ...model.widths import needs_audit, warn_if_behind
+from ...model.frames.noise import DEFAULT_P, PauliLike, PauliNoise, check_error_rate
+from ...model.support.errors import InputError
+from ...model.support.reports import Progress, Report, silent
+from ...model.support.validation import whole_number
+from ...model.tasks.round_trials import Experiment
+from ...model.tasks.widths import needs_audit, warn_if_behind
 from .circuit_compare import compare_on_circuit
 from .circuit_grid import CircuitKeywords, circuit_grid, refuse_circuit_keywords
-from .device import devices
-from .experiment import Experiment
 from .grid import sigma_beside
 from .point import Point
 from .statistics import paired_ratio, summarize

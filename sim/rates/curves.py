@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import sinter
 
-from ...model.errors import unknown_name
+from ...model.support.errors import unknown_name
 from .metadata import BLANK, VERSION_KEY, is_sweep_row, with_current_keys
 
 __all__ = ["AXES", "Curve", "busiest_axis", "common_label", "curves", "labels", "select"]

@@ -5,11 +5,11 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias, TypedDict, TypeVar
 
+from ...model.calibration.device import Device
 from ...model.codes import Code, load_code
 from ...model.decoding.settings import Settings
-from ...model.errors import InputError
-from ...model.noise import DEFAULT_SIGMA, PauliNoise
-from .device import Device
+from ...model.frames.noise import DEFAULT_SIGMA, PauliNoise
+from ...model.support.errors import InputError
 from .point import Point
 
 __all__ = ["CodeLike", "DecoderLists", "OneOrMore", "grid", "listed", "sigma_beside"]

@@ -8,7 +8,7 @@ from typing import Any
 
 import sinter
 
-from ...model.errors import InputError
+from ...model.support.errors import InputError
 
 __all__ = [
     "BLANK",

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ...model.errors import InputError, unknown_name
 from ...model.files.atomic import atomic_output
+from ...model.support.errors import InputError, unknown_name
 from .curves import AXES, Curve, busiest_axis, common_label, curves
 from .statistics import frame_share, mean_iterations, rate, rate_per_round
 

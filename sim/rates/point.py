@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from ...model import Code, FixedPoint
+from ...model.calibration.device import Device
+from ...model.calibration.noise import ReadoutNoise
 from ...model.decoding.plan import Plan
 from ...model.decoding.rules import RULES
 from ...model.decoding.settings import Settings
-from ...model.decoding.setup import JOINT_SECTORS, Setup
-from ...model.errors import unknown_name
-from ...model.noise import Noise, PauliNoise
-from ...model.readout.noise import ReadoutNoise
-from ...model.validation import real_number, whole_number
-from .device import Device
+from ...model.frames.noise import Noise, PauliNoise
+from ...model.support.errors import unknown_name
+from ...model.support.validation import real_number, whole_number
+from ...model.tasks.round import JOINT_SECTORS, Setup
 from .metadata import METADATA_VERSION, SAMPLED_KINDS, VERSION_KEY, Identified, digest
 
 __all__ = ["Point"]

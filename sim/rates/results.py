@@ -8,11 +8,11 @@ from pathlib import Path
 
 import sinter
 
-from ...model.errors import InputError
 from ...model.files.atomic import atomic_output
 from ...model.files.guard import check_outputs, guarding_inputs
 from ...model.files.source import open_input
 from ...model.files.text import read_lines
+from ...model.support.errors import InputError
 from .metadata import is_sweep_row
 from .table import Entry, format_entries, parse_entries
 

@@ -17,10 +17,10 @@ from typing import NamedTuple
 
 import sinter
 
-from ...model.reports import Progress, silent
-from .circuit_experiment import CircuitExperiment
+from ...model.support.reports import Progress, silent
+from ...model.tasks.circuit_trials import CircuitExperiment
+from ...model.tasks.round_trials import Experiment
 from .circuit_point import CircuitPoint
-from .experiment import Experiment
 from .point import Point
 from .results import ResultFile
 from .workers import Workers

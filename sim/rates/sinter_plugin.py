@@ -6,11 +6,11 @@ import numpy as np
 import sinter
 import stim
 
-from ...model.channel import syndrome_of
-from ...model.circuits.decoder import CircuitDecoder
 from ...model.circuits.loops import FoldedFaults
 from ...model.circuits.problem import NothingToDecodeError
 from ...model.circuits.settings import CircuitSettings
+from ...model.codes.channel import syndrome_of
+from ...model.decoders.circuit import CircuitDecoder
 from ...model.decoding.fixed_point import FixedPoint
 
 __all__ = ["sinter_decoders"]

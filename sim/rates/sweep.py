@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
+from ...model.calibration.calibration import CalibrationLike
+from ...model.calibration.device import devices
 from ...model.circuits.load import CircuitLike, is_circuit
 from ...model.decoding.fixed_point import FixedPoint
-from ...model.errors import InputError
-from ...model.noise import DEFAULT_P
-from ...model.readout.calibration import CalibrationLike
-from ...model.reports import Progress, Report, silent
-from ...model.validation import whole_number
+from ...model.frames.noise import DEFAULT_P
+from ...model.support.errors import InputError
+from ...model.support.reports import Progress, Report, silent
+from ...model.support.validation import whole_number
 from .circuit_grid import CircuitLists, circuit_grid, refuse_circuit_keywords
 from .circuit_point import CircuitPoint
-from .device import devices
 from .grid import DecoderLists, OneOrMore, grid, listed
 from .point import Point
 from .runner import Limits, run_sweep

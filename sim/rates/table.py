@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import sinter
 
-from ...model.errors import InputError
+from ...model.support.errors import InputError
 
 __all__ = ["Entry", "format_entries", "parse_entries"]
 

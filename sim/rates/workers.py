@@ -10,7 +10,7 @@ from concurrent import futures
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
-from ...model.errors import InputError
+from ...model.support.errors import InputError
 
 __all__ = ["Workers", "dask_workers", "local_workers", "usable_cores"]
 

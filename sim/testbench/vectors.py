@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from ...hw.design import Design
-from ...hw.packing import bits_to_int
-from ...model.noise import Conditions
+from ...hw.lib.packing import bits_to_int
+from ...model.frames.noise import Conditions
 from ..verify.stimulus import frame_source
 
 __all__ = ["VECTORS_VERSION", "Vectors", "make_vectors"]

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...hw.design import CalibratedArchitecture
-from ...model.channel import Seed
-from ...model.readout.front_end import BINS, FRACTION_BITS, OFFSET_BITS, Samples
-from ...model.readout.noise import ReadoutNoise
+from ...model.calibration.front_end import BINS, FRACTION_BITS, OFFSET_BITS, Samples
+from ...model.calibration.noise import ReadoutNoise
+from ...model.codes.channel import Seed
 from .frames import Batch, FrameSource
 
 __all__ = ["CalibratedFrames"]

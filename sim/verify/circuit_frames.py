@@ -11,17 +11,17 @@ from typing import TypeVar
 import numpy as np
 
 from ...hw.design import Design, StreamSetup
-from ...hw.packing import result_bits
-from ...model.channel import Seed
+from ...hw.lib.packing import result_bits
 from ...model.circuits import sliding
 from ...model.circuits.analysis import noiseless_record
 from ...model.circuits.plan import CircuitPlan
-from ...model.circuits.readout import llr_sizes
 from ...model.circuits.rewrite import simplified, without_readout_error
 from ...model.circuits.sampling import CircuitSampler
+from ...model.circuits.soft_values import llr_sizes
+from ...model.codes.channel import Seed
 from ...model.decoding import relay
 from ...model.decoding.plan import Llrs
-from ...model.errors import InputError
+from ...model.support.errors import InputError
 from .frames import Batch
 
 __all__ = ["CircuitFrames"]

@@ -10,8 +10,8 @@ from typing import Any
 from cocotb_tools import config
 from cocotb_tools.runner import get_runner
 
-from ...hw.errors import HardwareError
-from ...hw.tools import log_tail
+from ...hw.lib.errors import HardwareError
+from ...hw.lib.tools import log_tail
 from ...model.files.atomic import atomic_output
 from ...model.files.scratch import scratch_folder
 from .benches.exchange import JOB_FILE, OUTCOME_FILE

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ...hw.design import Design
-from ...hw.packing import result_bits
-from ...model.channel import Seed
+from ...hw.lib.packing import result_bits
+from ...model.codes.channel import Seed
 from ...model.decoding import reference
 from ...model.decoding.plan import Coupling, Llrs, Plan
-from ...model.decoding.setup import Setup
+from ...model.frames.noise import Noise
 from ...model.kernels import decode_llrs
-from ...model.noise import Noise
+from ...model.tasks.round import Setup
 from .frames import Batch
 
 __all__ = ["CodeFrames"]

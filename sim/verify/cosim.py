@@ -14,12 +14,12 @@ from numpy.typing import ArrayLike
 from ...hw.design import Design
 from ...hw.export.plain import PlainCore
 from ...hw.export.verilog import module_name, to_verilog
-from ...hw.packing import bits_to_int, int_to_bits
-from ...model.errors import InputError
+from ...hw.lib.packing import bits_to_int, int_to_bits
 from ...model.files.source import open_input
-from ...model.noise import PauliLike
-from ...model.reports import Progress, silent
-from ...model.validation import whole_number
+from ...model.frames.noise import PauliLike
+from ...model.support.errors import InputError
+from ...model.support.reports import Progress, silent
+from ...model.support.validation import whole_number
 from .benches.transfers import Observation, Transfer
 from .cocotb_runner import Simulator
 from .driver import UNTIMED, Answers, Verdict, hold_to_model

@@ -7,8 +7,8 @@ from typing import Protocol
 import numpy as np
 
 from ...hw.design import Design
-from ...hw.packing import result_fields
-from ...model.reports import Progress, Report, silent
+from ...hw.lib.packing import result_fields
+from ...model.support.reports import Progress, Report, silent
 from .frames import Batch
 from .stimulus import Stimulus
 

@@ -7,9 +7,9 @@ from typing import Any, Protocol, Self
 import numpy as np
 
 from ...hw.design import Design
-from ...model.channel import Seed
+from ...model.calibration.front_end import Samples
+from ...model.codes.channel import Seed
 from ...model.decoding.plan import Llrs
-from ...model.readout.front_end import Samples
 from .benches.transfers import Disturbance
 
 __all__ = ["Batch", "FrameSource", "noisy_beat_bits"]

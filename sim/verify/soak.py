@@ -9,8 +9,8 @@ import numpy as np
 from ...hw.design import Design
 from ...hw.export.plain import PlainCore
 from ...hw.export.verilog import module_name, to_verilog
-from ...hw.packing import whole_bytes
-from ...hw.tools import run_tool
+from ...hw.lib.packing import whole_bytes
+from ...hw.lib.tools import run_tool
 from ...model.files.scratch import scratch_folder
 from .driver import Answers, Verdict, hold_to_model
 from .frames import Batch, noisy_beat_bits

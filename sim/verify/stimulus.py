@@ -13,13 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...hw.design import Design, checked_design, front_end_of
+from ...hw.lib.packing import result_fields
 from ...hw.operating_point import OperatingPoint, plan_at, preloaded
-from ...hw.packing import result_fields
 from ...model.decoding.plan import Plan
-from ...model.decoding.setup import Setup
-from ...model.errors import InputError
-from ...model.noise import Conditions, PauliLike
-from ...model.validation import whole_number
+from ...model.frames.noise import Conditions, PauliLike
+from ...model.support.errors import InputError
+from ...model.support.validation import whole_number
+from ...model.tasks.round import Setup
 from .benches.transfers import Disturbance
 from .calibrated_frames import CalibratedFrames
 from .circuit_frames import CircuitFrames

@@ -10,8 +10,8 @@ from collections.abc import Mapping, Sequence
 from importlib import metadata, util
 from pathlib import Path
 
-from ...hw.errors import HardwareError
-from ...hw.tools import find_tool, run_tool
+from ...hw.lib.errors import HardwareError
+from ...hw.lib.tools import find_tool, run_tool
 from ...model.files.atomic import atomic_output
 from ...model.files.scratch import scratch_folder
 

@@ -134,7 +134,7 @@ def loader(tmp_path, monkeypatch):
     """The path of the only openFPGALoader that can be found, so that no test reaches a real one."""
     folder = tmp_path / "tools"
     folder.mkdir()
-    monkeypatch.setattr("softsyn.hw.tools.sysconfig.get_path", lambda name: str(folder))
+    monkeypatch.setattr("softsyn.hw.lib.tools.sysconfig.get_path", lambda name: str(folder))
     monkeypatch.setenv("PATH", str(folder))
     return folder / "openFPGALoader"
 

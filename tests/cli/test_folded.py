@@ -10,8 +10,8 @@ import pytest
 
 from softsyn.hw import Core, Design, OperatingPoint
 from softsyn.hw.axi import AxiCore
-from softsyn.hw.flow.boards import BOARDS
-from softsyn.hw.flow.fit import fits
+from softsyn.hw.cores.fit import fits
+from softsyn.hw.targets.boards import BOARDS
 from softsyn.model import Decoder, FixedPoint, InputError, load_code
 from softsyn.sim import cosimulate
 from softsyn.sim.board import BoardDecoder, simulated_board

@@ -9,10 +9,10 @@ from amaranth import Cat, Module
 from amaranth.lib import data, wiring
 
 from softsyn.hw import Design
-from softsyn.hw.architecture import Architecture, core_ports
-from softsyn.hw.circulant.architecture import CirculantArchitecture
-from softsyn.hw.flow.boards import BOARDS
-from softsyn.hw.flow.fit import fastest_that_fits
+from softsyn.hw.cores.circulant.architecture import CirculantArchitecture
+from softsyn.hw.cores.fit import fastest_that_fits
+from softsyn.hw.cores.interface import Architecture, core_ports
+from softsyn.hw.targets.boards import BOARDS
 from softsyn.model import Code, Decoder, FixedPoint
 from softsyn.model.codes import Protograph
 from softsyn.sim import cosimulate, generate

@@ -5,15 +5,15 @@ from amaranth import signed
 from amaranth.back import rtlil
 
 from softsyn.hw import Design
-from softsyn.hw.flow.boards import BOARDS
-from softsyn.hw.flow.families import FAMILIES
-from softsyn.hw.flow.fit import fastest_that_fits, fits
+from softsyn.hw.cores.circulant.coupling_node import CouplingNode
+from softsyn.hw.cores.fit import fastest_that_fits, fits
 from softsyn.hw.flow.yosys import synthesize_netlist
 from softsyn.hw.nodes.check_node import CheckNode
-from softsyn.hw.nodes.coupling_node import CouplingNode
 from softsyn.hw.nodes.formats import Formats
 from softsyn.hw.nodes.variable_node import VariableNode
 from softsyn.hw.presets import PRESETS
+from softsyn.hw.targets.boards import BOARDS
+from softsyn.hw.targets.families import FAMILIES
 from softsyn.model import FixedPoint, load_code
 from softsyn.model.decoding.settings import Settings
 

@@ -5,10 +5,10 @@ import pytest
 from amaranth import Shape, signed
 from amaranth.lib import wiring
 
-from softsyn.hw.circulant.ring import PosteriorRing, RingInput
+from softsyn.hw.cores.circulant.coupling_node import CouplingNode
+from softsyn.hw.cores.circulant.ring import PosteriorRing, RingInput
 from softsyn.hw.export.verilog import to_verilog
 from softsyn.hw.nodes.check_node import CheckNode
-from softsyn.hw.nodes.coupling_node import CouplingNode
 from softsyn.hw.nodes.formats import Formats
 from softsyn.hw.nodes.variable_node import VariableNode
 from softsyn.model import FixedPoint

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from softsyn.hw import Design
-from softsyn.hw.packing import bits_to_int
+from softsyn.hw.lib.packing import bits_to_int
 from softsyn.model import InputError, load_code
 from softsyn.model.decoding.plan import Llrs, Plan
 

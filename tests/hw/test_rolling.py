@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from softsyn.hw import Design
-from softsyn.hw.flow.boards import BOARDS
-from softsyn.hw.flow.fit import announce_estimate
+from softsyn.hw.cores.fit import announce_estimate
+from softsyn.hw.targets.boards import BOARDS
 from softsyn.model import Code, Decoder, InputError, JointDecoder, load_code
 from softsyn.model.codes import families
 

@@ -5,7 +5,7 @@ from softsyn.model import load_code
 from softsyn.model.codes import builtin_codes
 from softsyn.model.decoding.graph import Graph
 from softsyn.model.decoding.settings import Settings
-from softsyn.model.decoding.setup import Setup
+from softsyn.model.tasks.round import Setup
 
 
 @pytest.mark.parametrize("name", builtin_codes())

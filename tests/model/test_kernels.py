@@ -8,17 +8,17 @@ from hypothesis import strategies as st
 from scipy import sparse, special
 
 from softsyn.model import Decoder, FixedPoint, InputError, kernels, load_code, sample_shots
-from softsyn.model.channel import measure
 from softsyn.model.codes import as_check_matrix
+from softsyn.model.codes.channel import measure
 from softsyn.model.decoding import reference
 from softsyn.model.decoding.graph import Graph
 from softsyn.model.decoding.plan import READOUT_KINDS, Llrs, Plan
 from softsyn.model.decoding.rules import RULES
 from softsyn.model.decoding.schedules import SCHEDULES
 from softsyn.model.decoding.settings import Settings
-from softsyn.model.decoding.setup import Setup
+from softsyn.model.frames.noise import Noise, PauliNoise
 from softsyn.model.kernels.tables import tables_of
-from softsyn.model.noise import Noise, PauliNoise
+from softsyn.model.tasks.round import Setup
 
 
 @st.composite

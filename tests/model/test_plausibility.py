@@ -7,8 +7,8 @@ from scipy import special
 
 from softsyn.hw import Design, OperatingPoint
 from softsyn.model import Decoder, InputError, JointDecoder, ReadoutWarning, load_code, sample_shots
-from softsyn.model.channel import measure
-from softsyn.model.plausibility import find_doubt
+from softsyn.model.codes.channel import measure
+from softsyn.model.frames.plausibility import find_doubt
 from softsyn.sim import compare
 
 REPETITION = [[1, 1, 0, 0], [0, 1, 1, 0], [0, 0, 1, 1]]
@@ -76,7 +76,7 @@ def test_joint_decoders_and_a_cores_beats_are_covered():
 
 
 def test_softsyns_own_shots_are_not_screened(monkeypatch):
-    monkeypatch.setattr("softsyn.model.plausibility.find_doubt", lambda *_: "a doubt")
+    monkeypatch.setattr("softsyn.model.frames.plausibility.find_doubt", lambda *_: "a doubt")
     assert compare(load_code("bb-72"), p=0.03, sigma=0.3, shots=10).shots == 10
 
 

@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from softsyn.model import Decoder, FixedPoint, load_code, sample_shots
-from softsyn.model.channel import measure
 from softsyn.model.codes import families
+from softsyn.model.codes.channel import measure
 from softsyn.model.decoding import reference
 from softsyn.model.decoding.graph import Graph
 from softsyn.model.decoding.plan import Plan
 from softsyn.model.decoding.settings import Settings
-from softsyn.model.noise import PauliNoise
+from softsyn.model.frames.noise import PauliNoise
 
 
 def by_the_manual(matrix, layers, readout, rate, sigma, settings, unseen_steps=0):

@@ -11,7 +11,7 @@ import stim
 from scipy import sparse
 
 from softsyn.model import Decoder, FixedPoint, InputError, load_code
-from softsyn.model.channel import measure
+from softsyn.model.codes.channel import measure
 from softsyn.sim import compare
 
 PRODUCT = load_code("lp118-544").hz

@@ -14,7 +14,7 @@ import yaml
 from softsyn.hw import Design
 from softsyn.hw.export.project import fusesoc_core
 from softsyn.hw.export.verilog import module_name
-from softsyn.hw.tools import find_tool, run_tool
+from softsyn.hw.lib.tools import find_tool, run_tool
 from softsyn.model import Code, FixedPoint, load_code
 from softsyn.model.codes import Protograph, families
 from softsyn.sim import generate

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from softsyn.hw import Design
-from softsyn.hw.packing import bits_to_int
+from softsyn.hw.lib.packing import bits_to_int
 from softsyn.model import Code
 from softsyn.model.codes import families
 from softsyn.model.decoding import reference
 from softsyn.model.decoding.plan import Llrs
-from softsyn.model.noise import Conditions
+from softsyn.model.frames.noise import Conditions
 from softsyn.sim import generate
 from softsyn.sim.verify.cocotb_runner import Simulator
 from softsyn.sim.verify.stimulus import frame_source

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import softsyn.hw
-from softsyn.hw.tools import run_tool
+from softsyn.hw.lib.tools import run_tool
 
 MUTANT = "softsyn.mutant"
 

@@ -8,8 +8,8 @@ from amaranth.back import rtlil
 from softsyn.hw import Design
 from softsyn.hw.export.plain import PlainCore
 from softsyn.hw.export.verilog import module_name
-from softsyn.hw.flow.families import FAMILIES
 from softsyn.hw.flow.yosys import NETLIST, synthesize_netlist
+from softsyn.hw.targets.families import FAMILIES
 from softsyn.model import Code
 from softsyn.model.codes import families
 from softsyn.sim.verify.cosim import cosimulate

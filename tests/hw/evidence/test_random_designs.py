@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from softsyn.hw import Design
-from softsyn.hw.nodes.delay import suits_block_ram
+from softsyn.hw.lib.delay import suits_block_ram
 from softsyn.model import Code, FixedPoint
 from softsyn.model.codes import families
 from softsyn.model.decoding.rules import RULES

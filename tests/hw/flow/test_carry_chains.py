@@ -2,7 +2,7 @@ import itertools
 
 import pytest
 
-from softsyn.hw.flow.families.carry_chains import trim_carry_chains
+from softsyn.hw.targets.families.carry_chains import trim_carry_chains
 
 XOR_OF_A_B_AND_C = "1001011010101010"  # with D high, as Yosys maps an adder; a subtractor has C high
 

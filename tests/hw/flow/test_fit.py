@@ -3,8 +3,8 @@
 import pytest
 
 from softsyn.hw import Design
-from softsyn.hw.flow.boards import BOARDS
-from softsyn.hw.flow.fit import announce_estimate
+from softsyn.hw.cores.fit import announce_estimate
+from softsyn.hw.targets.boards import BOARDS
 from softsyn.model import load_code
 
 

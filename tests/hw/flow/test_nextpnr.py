@@ -6,7 +6,7 @@ import pytest
 
 from softsyn.hw import HardwareError
 from softsyn.hw.flow import nextpnr
-from softsyn.hw.flow.boards import BOARDS
+from softsyn.hw.targets.boards import BOARDS
 
 PASSED = "Info: Max frequency for clock 'clk': 90.00 MHz (PASS at 60.00 MHz)\n"
 

@@ -2,8 +2,8 @@ from fractions import Fraction
 
 import pytest
 
-from softsyn.hw.flow.families.ecp5 import Ecp5Pll
-from softsyn.hw.flow.families.ice40 import Ice40Pll
+from softsyn.hw.targets.families.ecp5 import Ecp5Pll
+from softsyn.hw.targets.families.ice40 import Ice40Pll
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 
 from softsyn.hw import Design, HardwareError, synthesize
 from softsyn.hw.flow.nextpnr import _Narrator
-from softsyn.hw.tools import ToolTimeoutError, find_tool, run_tool
+from softsyn.hw.lib.tools import ToolTimeoutError, find_tool, run_tool
 from softsyn.model import Code, FixedPoint
 from softsyn.model.codes import Protograph
 

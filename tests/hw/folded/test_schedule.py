@@ -7,9 +7,9 @@ import pytest
 from scipy import sparse
 
 from softsyn.hw import Design
-from softsyn.hw.folded.assignment import NONE, deal_checks
-from softsyn.hw.folded.network import Network
-from softsyn.hw.folded.schedule import find_schedule
+from softsyn.hw.cores.folded.assignment import NONE, deal_checks
+from softsyn.hw.cores.folded.network import Network
+from softsyn.hw.cores.folded.schedule import find_schedule
 from softsyn.hw.presets import PRESETS
 from softsyn.model import Code, load_code
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from softsyn.hw import Design, OperatingPoint, synthesize
-from softsyn.hw.packing import bits_to_int
+from softsyn.hw.lib.packing import bits_to_int
 from softsyn.model import Calibration, Code, Decoder, FixedPoint, InputError
 from softsyn.model.codes import families
 from softsyn.sim import cosimulate, generate

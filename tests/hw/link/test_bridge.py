@@ -9,12 +9,12 @@ import pytest
 from amaranth.sim import Simulator
 
 from softsyn.hw import Design
+from softsyn.hw.lib.packing import bits_to_int, result_bits
 from softsyn.hw.link import UartBridge
-from softsyn.hw.packing import bits_to_int, result_bits
 from softsyn.model import Code
 from softsyn.model.codes import Protograph
 from softsyn.model.decoding import reference
-from softsyn.model.noise import Conditions
+from softsyn.model.frames.noise import Conditions
 from softsyn.sim.verify.stimulus import frame_source
 
 DIVISOR = 4

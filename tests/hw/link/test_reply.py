@@ -6,8 +6,8 @@ import numpy as np
 from amaranth.sim import Simulator
 
 from softsyn.hw import Design
+from softsyn.hw.lib.packing import bits_to_int
 from softsyn.hw.link.reply import ReplyWriter
-from softsyn.hw.packing import bits_to_int
 from softsyn.model import load_code
 
 

@@ -5,8 +5,8 @@ import pytest
 from amaranth.sim import Simulator
 
 from softsyn.hw import Design
+from softsyn.hw.lib.packing import bits_to_int
 from softsyn.hw.link.request import RequestReader
-from softsyn.hw.packing import bits_to_int
 from softsyn.model import load_code
 
 DECODE, IDENTIFY = 0x02, 0x01

@@ -10,7 +10,7 @@ import stim
 from scipy.special import ndtri
 
 from softsyn.hw import Design, OperatingPoint
-from softsyn.hw.packing import result_fields
+from softsyn.hw.lib.packing import result_fields
 from softsyn.hw.presets import PRESETS
 from softsyn.model import FixedPoint
 from softsyn.model.decoding.plan import Llrs

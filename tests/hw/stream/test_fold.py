@@ -4,7 +4,7 @@ import pytest
 import stim
 
 from softsyn.hw import Design, OperatingPoint
-from softsyn.hw.stream import symmetry
+from softsyn.hw.cores.stream import symmetry
 from softsyn.model import FixedPoint, InputError, load_code, memory_circuit
 
 NOISE = {"after_clifford_depolarization": 0.002, "before_measure_flip_probability": 0.002}

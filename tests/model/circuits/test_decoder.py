@@ -11,8 +11,8 @@ from softsyn.model.circuits import decoder as decoder_module
 from softsyn.model.circuits import sliding
 from softsyn.model.circuits.loops import FoldedFaults
 from softsyn.model.circuits.measurements import Measurements
-from softsyn.model.circuits.readout import sigma_for
 from softsyn.model.circuits.sampling import CircuitSampler
+from softsyn.model.circuits.soft_values import sigma_for
 
 BOTH = pytest.mark.parametrize("arithmetic", [FixedPoint(), None], ids=["fixed", "float"])
 

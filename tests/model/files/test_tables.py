@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from softsyn.model import InputError, load_code
+from softsyn.model.calibration.files import read_states
 from softsyn.model.files.readouts import ReadoutFile
 from softsyn.model.files.vectors import read_vector
-from softsyn.model.readout.files import read_states
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import pytest
 
 from softsyn.model import Code, FixedPoint, InputError, load_code
 from softsyn.model.decoding.settings import Settings
-from softsyn.model.noise import PauliNoise
+from softsyn.model.frames.noise import PauliNoise
 from softsyn.sim.rates import metadata
 from softsyn.sim.rates.curves import busiest_axis, curves, select
 from softsyn.sim.rates.plot import plot_rows, save_figure

@@ -9,9 +9,9 @@ import pytest
 
 from softsyn.model import FixedPoint, failed, load_code
 from softsyn.model.decoding.settings import Settings
-from softsyn.model.noise import PauliNoise
+from softsyn.model.frames.noise import PauliNoise
+from softsyn.model.tasks.round_trials import Experiment
 from softsyn.sim.rates.compare import compare_with_float
-from softsyn.sim.rates.experiment import Experiment
 from softsyn.sim.rates.point import Point
 from softsyn.sim.rates.statistics import rate
 

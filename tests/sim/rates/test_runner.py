@@ -12,8 +12,8 @@ import sinter
 
 from softsyn.model import FixedPoint, InputError, load_code
 from softsyn.model.decoding.settings import Settings
-from softsyn.model.noise import PauliNoise
-from softsyn.sim.rates.experiment import Experiment
+from softsyn.model.frames.noise import PauliNoise
+from softsyn.model.tasks.round_trials import Experiment
 from softsyn.sim.rates.point import Point
 from softsyn.sim.rates.results import ResultFile, read_results
 from softsyn.sim.rates.runner import Limits, run_sweep

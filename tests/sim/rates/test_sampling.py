@@ -3,10 +3,10 @@ import pytest
 from scipy import stats
 
 from softsyn.model import Code, load_code
-from softsyn.model.channel import syndrome_of
+from softsyn.model.codes.channel import syndrome_of
 from softsyn.model.decoding.graph import Graph
-from softsyn.model.noise import PauliNoise
-from softsyn.sim.rates.sampling import Sampler, _random_word
+from softsyn.model.frames.noise import PauliNoise
+from softsyn.model.kernels.sampling import Sampler, _random_word
 
 CODE = load_code("bb-72")
 UNLIKELY = 1e-4

@@ -7,7 +7,7 @@ from softsyn.hw.export.verilog import to_verilog
 from softsyn.model import FixedPoint, load_code
 from softsyn.model.codes import builtin_codes
 from softsyn.model.decoding import reference
-from softsyn.model.noise import Conditions
+from softsyn.model.frames.noise import Conditions
 from softsyn.sim.verify.cosim import cosimulate
 from softsyn.sim.verify.stimulus import Stimulus, frame_source
 

@@ -1,0 +1,1 @@
+"""The cores, behind one interface."""

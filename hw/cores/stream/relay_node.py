@@ -1,0 +1,95 @@
+"""The summing half of a variable node in relay min-sum. `VariableNode` is the half that sends."""
+
+from amaranth import Cat, Const, Module, Mux, signed
+from amaranth.lib import data
+
+from ....model.decoding.relay_rule import STRENGTH_BITS, RelayRule
+from ...lib.component import Component, In, Out
+from ...lib.logic import add, any_of, delayed, register, wire
+from ...nodes.formats import Formats
+from ...nodes.sums import OPERANDS_A_STAGE, Term, sum_in_groups, sum_of
+
+__all__ = ["RelayNode", "StrengthFormat", "relay_latency"]
+
+
+class StrengthFormat:
+    """How a memory strength g travels: as one bit for each |g| that the rule has, and its sign."""
+
+    def __init__(self, rule: RelayRule) -> None:
+        self.sizes = sorted({abs(strength) for strength in (rule.first_strength, *rule.levels)} - {0})
+        self.layout = data.StructLayout({"size": len(self.sizes), "negative": 1})
+
+    def encode(self, strength: int) -> int:
+        size = 1 << self.sizes.index(abs(strength)) if strength else 0
+        return size | (strength < 0) << len(self.sizes)
+
+
+def relay_latency(degree: int) -> int:
+    """Return a node's cycles: at least two for the memory term and the messages' sum, and one more."""
+    stages = 2
+    while OPERANDS_A_STAGE**stages < degree:
+        stages += 1
+    return stages + 1
+
+
+class RelayNode(Component):
+    """P′ = L + g·(P - L) + Σ μ, saturated, `latency` cycles after the inputs.
+
+    Members:
+        prior: L.
+        old: P.
+        messages: in ones' complement.
+    """
+
+    def __init__(
+        self, formats: Formats, strengths: StrengthFormat, posterior_bits: int, degree: int, latency: int
+    ) -> None:
+        self._sizes, self._latency = strengths.sizes, latency
+        # No sum can pass a prior, the largest memory term and all the messages.
+        memory = max(self._sizes) << posterior_bits >> STRENGTH_BITS
+        largest = (degree + 1) * formats.arithmetic.limit + memory
+        self._width = max(largest.bit_length() + 1, posterior_bits + 1)
+        self._messages = [f"message_{edge}" for edge in range(degree)]
+        super().__init__(
+            {"prior": In(formats.magnitude), "old": In(signed(posterior_bits))}
+            | {"strength": In(strengths.layout)}
+            | {name: In(formats.message) for name in self._messages}
+            | {"posterior": Out(signed(posterior_bits))}
+        )
+        self.messages = [getattr(self, name) for name in self._messages]
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        bits, negative = len(self.old), self.strength.negative
+
+        # P + ~L + 1 is P - L, and the complement of P + ~L is L - P. So one adder serves both signs of g.
+        complement = Cat(~self.prior, Const(1, 1)).as_signed()
+        difference = register(
+            m, add(m, self.old, complement, ~negative, "raw", signed(bits + 1)), "difference"
+        )
+        strength = register(m, self.strength, "late_strength")
+        turned = wire(m, difference ^ strength.negative.replicate(bits + 1), "turned", signed(bits + 1))
+        products = [
+            Mux(strength.size[at], turned * size >> STRENGTH_BITS, 0) for at, size in enumerate(self._sizes)
+        ]
+        memory_bits = bits + 1 + (max(self._sizes) - 1).bit_length() - STRENGTH_BITS
+        memory = wire(m, any_of(products), "memory", signed(memory_bits))
+        remembered = add(
+            m,
+            register(m, self.prior, "late_prior"),
+            memory,
+            None,
+            "remembered",
+            signed(max(bits, memory_bits) + 1),
+        )
+
+        terms = [Term(message, message[-1]) for message in self.messages]
+        for stage in range(self._latency - 1):
+            terms = sum_in_groups(m, terms, self._width, f"presum{stage}")
+        terms.append(Term(delayed(m, remembered, self._latency - 2, "remembered")))
+        total = sum_of(m, terms, self._width, "total").value
+
+        top = total[bits - 1 :]
+        extreme = Cat((~total[-1]).replicate(bits - 1), total[-1])
+        m.d.comb += self.posterior.eq(register(m, Mux(top.any() & ~top.all(), extreme, total[:bits]), "new"))
+        return m

@@ -1,0 +1,176 @@
+"""What the estimate does to the checks and to the observables."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+
+from ...lib.component import Component, In, Out
+from ...lib.logic import any_of, carried, delayed, register, wire
+from ...lib.ram import Ram
+from .connections import slider_to_syndromes
+from .schedule import READ_CYCLES, Schedule
+
+__all__ = ["TARGET_CYCLE", "Syndromes", "settling_cycles"]
+
+TARGET_CYCLE = READ_CYCLES + 1
+"""From a check visit to its syndromes: a whole round's are read, and then those of the step are picked."""
+_COLLECT_CYCLES = 1  # from the flips of a pass's last step to those of its whole round
+_NETWORK_CYCLES = 1  # from those to what they change in their own round of checks
+_TEST_CYCLES = 2  # from a change to whether its round is satisfied: the new residual, and its OR
+
+
+def settling_cycles(schedule: Schedule) -> int:
+    """Return the cycles from the last visit of a pass over variables until `trouble` shows its effect."""
+    first_change = schedule.posterior_cycle + _COLLECT_CYCLES + _NETWORK_CYCLES
+    last_change = first_change + schedule.fold.reach
+    return last_change + _TEST_CYCLES + 1  # `trouble` is a register too
+
+
+class _Update(NamedTuple):
+    """What a pass over variables does to one round of checks."""
+
+    lag: Value
+    """One-hot, how many rounds after the variables' the checks lie; zero if there is no update."""
+    round: Value
+    change: Value
+    """The checks that flip."""
+    opens: Value
+    """Instead, the round is loaded with its detectors."""
+    committed: Value
+    """The window commits these variables."""
+
+
+class Syndromes(Component):
+    """Keeps each round's unsatisfied checks, by adding up the effects of the variables that change sign.
+
+    The same changes, in the rounds that a window commits, make the observables and the carry: what the
+    committed faults do to the first checks of the next window. So a window needs no pass to commit.
+
+        flips -> whole round -> XOR network -> one round of checks a cycle -> residual RAM -> trouble
+
+    Members:
+        variable_visit: `measured` follows `READ_CYCLES` later, and `flips` at `posterior_cycle`.
+        measured: the detectors of a step. An opening pass loads them.
+        check_visit: `targets`, the syndromes that its checks must meet, follow at `TARGET_CYCLE`.
+        trouble: the rounds with an unsatisfied check.
+    """
+
+    def __init__(self, schedule: Schedule, observables: int) -> None:
+        self._schedule = schedule
+        lanes = len(schedule.check_slots)
+        super().__init__(
+            {
+                "slider": In(slider_to_syndromes(observables)),
+                "variable_visit": In(schedule.visit),
+                "measured": In(lanes),
+                "flips": In(len(schedule.shapes)),
+                "check_visit": In(schedule.visit),
+                "targets": Out(lanes),
+                "trouble": Out(schedule.window),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        changes, flipped_observables = self._effects(m, self._collected(m, self.flips, "flipped"))
+        update = self._updates(m, changes)
+
+        observables = self.slider.observables
+        with m.If(self.slider.clear):
+            m.d.sync += observables.eq(0)
+        with m.Elif(update.lag[0] & update.committed):
+            m.d.sync += observables.eq(observables ^ flipped_observables)
+
+        # The detectors pass no network, and wait for as long instead.
+        wait = self._schedule.posterior_cycle + _NETWORK_CYCLES - READ_CYCLES
+        detectors = self._collected(m, delayed(m, self.measured, wait, "measured"), "detectors")
+        syndromes = wire(m, self._with_carry(m, update, detectors), "syndromes")
+        self._find_trouble(m, update, syndromes)
+        self._keep_targets(m, update, syndromes)
+        return m
+
+    def _updates(self, m: Module, changes: list[Value]) -> _Update:
+        """Send a pass's changes to its own round in one cycle, and to each later round in the next."""
+        schedule = self._schedule
+        collected = schedule.posterior_cycle + _COLLECT_CYCLES
+        visit = schedule.visit(carried(m, self.variable_visit.as_value(), collected, "visit"))
+        finished = visit.valid & visit.ends
+        lag = Signal(len(changes))
+        round_ = Signal(range(schedule.window + schedule.fold.reach), name="round")
+        opens = Signal()
+        committed = Signal()
+        m.d.sync += [
+            lag.eq(Cat(finished, lag)),
+            round_.eq(Mux(finished, visit.round, round_ + 1)),
+            opens.eq(finished & visit.opening),
+        ]
+        with m.If(finished):
+            m.d.sync += committed.eq((visit.round < schedule.commit) | self.slider.is_last)
+        in_turn = [Mux(lag[at], delayed(m, each, at, f"change_{at}"), 0) for at, each in enumerate(changes)]
+        return _Update(lag, round_, wire(m, any_of(in_turn), "change"), opens, committed)
+
+    def _with_carry(self, m: Module, update: _Update, detectors: Value) -> Value:
+        """Collect the carry for the next window. Return the detectors of a round that opens, with its own.
+
+        Each round that opens shifts its carry out, so the registers are empty when the iterations start.
+        """
+        schedule = self._schedule
+        carry = [Signal(len(detectors), name=f"carry_{at}") for at in range(schedule.fold.reach)]
+        for at, (held, later) in enumerate(zip(carry, [*carry[1:], Const(0)], strict=False)):
+            with m.If(update.opens):
+                m.d.sync += held.eq(later)
+            with m.Elif(update.committed & ~self.slider.is_last & (update.round == schedule.commit + at)):
+                m.d.sync += held.eq(held ^ update.change)
+        return detectors ^ carry[0] if carry else detectors
+
+    def _find_trouble(self, m: Module, update: _Update, syndromes: Value) -> None:
+        """Keep each round's residual, which is its syndromes less those of the estimate."""
+        rounds = self._schedule.window
+        residuals = Ram(m, "residuals", len(syndromes), rounds)
+        changed = residuals.peek(update.round) ^ update.change
+        residual = wire(m, Mux(update.opens, syndromes, changed), "residual")
+        inside = wire(m, update.lag.any() & (update.round < rounds), "inside")
+        residuals.write(update.round, residual, inside)
+
+        unsatisfied = register(m, register(m, residual, "new_residual").any(), "unsatisfied")
+        updated = carried(m, Mux(inside, 1 << update.round, 0)[:rounds], _TEST_CYCLES, "updated")
+        m.d.sync += self.trouble.eq(self.trouble & ~updated | Mux(unsatisfied, updated, 0))
+
+    def _keep_targets(self, m: Module, update: _Update, syndromes: Value) -> None:
+        """Keep each round's syndromes as it opened, for the check lanes."""
+        ram, visit = Ram(m, "target_ram", len(syndromes), self._schedule.window), self.check_visit
+        ram.write(update.round, syndromes, update.opens)
+        whole = register(
+            m, ram.peek(delayed(m, visit.round, READ_CYCLES - 1, "target_round")), "round_targets"
+        )
+        step = delayed(m, visit.step, READ_CYCLES, "target_step")
+        m.d.comb += self.targets.eq(register(m, whole.word_select(step, len(self.targets)), "step_targets"))
+
+    def _collected(self, m: Module, lanes: Value, name: str) -> Value:
+        """Return the values of the last `steps` cycles, the oldest in the lowest bits."""
+        whole = Signal(len(lanes) * self._schedule.steps, name=name, reset_less=True)
+        m.d.sync += whole.eq(Cat(whole[len(lanes) :], lanes))
+        return whole
+
+    def _effects(self, m: Module, flips: Value) -> tuple[list[Value], Value]:
+        """Return, a cycle later, what a round's flips do to the checks at each lag and to the observables."""
+        schedule, lanes = self._schedule, len(self._schedule.shapes)
+        on_check, on_observable = defaultdict(list), defaultdict(list)
+        for edge in schedule.edges:
+            for step, check_step in enumerate(edge.check_steps):
+                check = check_step * len(schedule.check_slots) + edge.check_lane
+                on_check[edge.lag, check].append(flips[step * lanes + edge.variable_lane])
+        for lane, shapes in enumerate(schedule.shapes):
+            for step, shape in enumerate(shapes):
+                for observable in shape.observables:
+                    on_observable[observable].append(flips[step * lanes + lane])
+
+        changes = [
+            register(
+                m, Cat(Cat(on_check[lag, check]).xor() for check in range(schedule.fold.checks)), f"lag_{lag}"
+            )
+            for lag in range(schedule.fold.reach + 1)
+        ]
+        observables = Cat(Cat(on_observable[at]).xor() for at in range(len(self.slider.observables)))
+        return changes, register(m, observables, "flipped_observables")

@@ -1,0 +1,55 @@
+"""Constants and choices that depend on the kind of round and on the step."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping
+from typing import TypeVar
+
+from amaranth import Cat, Const, Module, Value
+
+from ...lib.logic import any_of, local_copy, lookup, wire
+from .schedule import Place, Schedule
+
+__all__ = ["TABLE_CYCLES", "Tables"]
+
+TABLE_CYCLES = 1
+"""From a visit to the values at its place, since the tables keep their own copy of its kind and step."""
+_Choice = TypeVar("_Choice", bound=Hashable)
+
+
+class Tables:
+    """Tables at the place that `kind` and `step` name. Lanes that need the same one share it.
+
+    Where a table leaves a place out, it takes the value of a middle round, so that it may not need the kind.
+    """
+
+    def __init__(self, m: Module, schedule: Schedule, kind: Value, step: Value, name: str) -> None:
+        self._m, self._name, self._middle = m, name, schedule.fold.head
+        self._places = [(k, s) for k in range(1 << len(kind)) for s in range(1 << len(step))]
+        self._steps = schedule.steps
+        self._index = local_copy(m, Cat(step, kind), f"{name}_place")
+        self._made: dict[tuple[int, ...], Value] = {}
+
+    def constant(self, values: Mapping[Place, int], width: int) -> Value:
+        filled = tuple(self._fill(values, place) for place in self._places)
+        if (width, *filled) not in self._made:
+            table = lookup(filled, self._index, width)
+            self._made[width, *filled] = wire(self._m, table, f"{self._name}_table_{len(self._made)}")
+        return self._made[width, *filled]
+
+    def choose(self, choices: Mapping[Place, _Choice], value_of: Callable[[_Choice], Value]) -> Value:
+        """Return the value of this place's choice."""
+        places = defaultdict(set)
+        for place, choice in choices.items():
+            places[choice].add(place)
+        if len(places) <= 1:
+            return value_of(next(iter(places))) if places else Const(0)
+        picked = []
+        for choice, here in places.items():
+            value = value_of(choice)
+            chosen = self.constant({place: place in here for place in choices}, 1)
+            picked.append(value & chosen.replicate(len(value)))
+        return any_of(picked)
+
+    def _fill(self, values: Mapping[Place, int], place: Place) -> int:
+        kind, step = place[0], place[1] % self._steps
+        return int(values.get((kind, step), values.get((self._middle, step), next(iter(values.values())))))

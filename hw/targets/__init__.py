@@ -1,0 +1,1 @@
+"""The boards, and the families of their FPGAs."""

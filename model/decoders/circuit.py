@@ -1,0 +1,131 @@
+"""The circuit decoder that users call."""
+
+from functools import partial
+
+import numpy as np
+import stim
+from numpy.typing import ArrayLike
+
+from ..circuits import sliding
+from ..circuits.inputs import Shots, check_shots, in_detectors
+from ..circuits.plan import CircuitPlan
+from ..circuits.settings import CircuitSettings
+from ..decoding.fixed_point import FixedPoint
+from ..frames.result import CircuitResult
+from ..support.reports import Advance
+from .round import as_batch
+
+__all__ = ["CircuitDecoder", "decode_shots", "describe"]
+
+
+class CircuitDecoder:
+    """Relay min-sum on a stim circuit, from its detectors or from the soft value of each measurement.
+
+    >>> import stim
+    >>> circuit = stim.Circuit.generated("repetition_code:memory", distance=5, rounds=20,
+    ...                                  after_clifford_depolarization=0.001)
+    >>> detectors, flips = circuit.compile_detector_sampler(seed=1).sample(100, separate_observables=True)
+    >>> result = CircuitDecoder(circuit, window=(6, 4)).decode_batch(detectors)
+    >>> int((result.observables != flips).sum())
+    0
+
+    Args:
+        circuit: a circuit with its noise, or a detector error model.
+        arithmetic: a `FixedPoint` for the hardware's bits, or None for floating point.
+        window: (W, C) decodes W rounds at a time and commits the oldest C. None decodes a shot whole.
+        detectors: "all", or "basis" for those of the observables' basis in a CSS experiment. "auto" takes
+            the basis where detectors are crowded with faults, as in a bicycle code.
+        solutions: search this many times, and keep the likeliest solution.
+        max_iter: the iteration limit of one search in one window.
+        sigma: the noise on analog values, for all measurements or for each. None takes the noise whose
+            sign errs as often as the circuit's M(p) says.
+
+    Raises:
+        InputError: if the circuit is too large, is not deterministic, lacks detectors, observables or noise,
+            or has faults that are too long for the window.
+    """
+
+    def __init__(
+        self,
+        circuit: stim.Circuit | stim.DetectorErrorModel,
+        *,
+        arithmetic: FixedPoint | None = None,
+        window: tuple[int, int] | None = None,
+        detectors: str = CircuitSettings.detectors,
+        solutions: int = CircuitSettings.solutions,
+        max_iter: int = CircuitSettings.max_iter,
+        sigma: ArrayLike | None = None,
+    ) -> None:
+        settings = CircuitSettings(
+            arithmetic=arithmetic, window=window, detectors=detectors, solutions=solutions, max_iter=max_iter
+        )
+        self._plan = CircuitPlan(circuit, settings, sigma)
+
+    def __repr__(self) -> str:
+        return f"<CircuitDecoder: {self.description}>"
+
+    @property
+    def rounds(self) -> int:
+        """The rounds of the experiment. The detectors of the final readout make one more in a window."""
+        return self._plan.rounds.measured
+
+    @property
+    def detectors(self) -> np.ndarray:
+        """The indices of the detectors in use, in ascending order. Shots always hold all of them."""
+        return np.sort(self._plan.rounds.detectors)
+
+    @property
+    def description(self) -> str:
+        """What the decoder found and chose, in one line."""
+        return describe(self._plan)
+
+    def decode_batch(
+        self, shots: ArrayLike, *, kind: str = "bits", sweep_bits: ArrayLike | None = None
+    ) -> CircuitResult:
+        """Decode a batch. The result's `observables` are (shots, observables).
+
+        From measurements, they say which observables are flipped in the record of signs.
+
+        Args:
+            shots: (shots, detectors) of the kind "bits", and (shots, measurements) of every other.
+            kind: the "bits" of all detectors, as stim samples them, or the raw bits of the "measurements".
+                Or for each measurement an "llr", or an "analog" value near ±1, where a positive one means 0;
+                or the "probability" of a 1.
+            sweep_bits: (shots, sweep bits), or one row for all shots. They go with every kind but "bits".
+
+        Raises:
+            InputError: if the shots do not fit their kind, or the detectors depend on sweep bits that are
+                not given.
+        """
+        outcome = decode_shots(self._plan, check_shots(self._plan, shots, kind, sweep_bits))
+        return CircuitResult(outcome.observables, outcome.iterations, outcome.converged)
+
+    def decode(
+        self, shot: ArrayLike, *, kind: str = "bits", sweep_bits: ArrayLike | None = None
+    ) -> CircuitResult:
+        """Decode one shot. A batch is many times faster for each."""
+        return self.decode_batch(as_batch("the shot", shot), kind=kind, sweep_bits=sweep_bits)._only_frame()
+
+
+def decode_shots(plan: CircuitPlan, shots: Shots, advance: Advance | None = None) -> sliding.Outcome:
+    """Decode a batch with the kernel. `advance` hears of each part of the work, counted in shots."""
+    from ..kernels.relay import decode_window  # Numba takes a while to import
+
+    values, kind, swept = in_detectors(plan, shots)
+    searches = len(sliding.positions(plan, kind)) * plan.settings.solutions
+    finished = None if advance is None else lambda count: advance(count / searches)
+    return sliding.decode(plan, values, kind, partial(decode_window, finished=finished), swept)
+
+
+def describe(plan: CircuitPlan) -> str:
+    used, total, window = len(plan.rounds.detectors), plan.source.num_detectors, plan.settings.window
+    detectors = f"all {total:,} detectors"
+    if used < total:
+        detectors = f"the {used:,} of {total:,} detectors in the observables' basis"
+    rounds = f"{plan.rounds.measured:,} round{'s' * (plan.rounds.measured > 1)}"
+    manner = "decoded whole"
+    if window and len(plan.hard_positions) > 1:
+        manner = f"{len(plan.hard_positions):,} windows of {window[0]} that commit {window[1]}"
+    return (
+        f"{detectors}, {plan.faults:,} faults, {rounds} (found from the {plan.rounds.found_from}), {manner}"
+    )

@@ -1,0 +1,167 @@
+"""The decoders that users call."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import kernels
+from ..codes import Code, MatrixLike
+from ..decoding.fixed_point import FixedPoint
+from ..decoding.plan import Plan
+from ..decoding.settings import Settings
+from ..frames.noise import Noise, PauliLike
+from ..frames.result import JointResult, Result
+from ..support.errors import InputError
+from ..support.validation import real_array, truth_value
+from ..tasks.round import Setup
+from ..tasks.widths import audit_format
+
+__all__ = ["Decoder", "JointDecoder", "Prepared", "as_batch", "decode_readouts", "join_sectors"]
+
+
+def decode_readouts(plan: Plan, readout: ArrayLike, kind: str, *, posteriors: bool = False) -> Result:
+    """Decode a user's frames, and warn if they are probably of another kind or need a wider format."""
+    values = real_array("the readout", readout)
+    result = kernels.decode(plan, values, kind, posteriors=posteriors)
+    plan.screen(values, kind)
+    audit_format(plan, values, kind, result)
+    return result
+
+
+class Prepared:
+    """What every decoder of one round holds, in the model or on a board."""
+
+    def _prepare(self, setup: Setup, noise: Noise) -> None:
+        self._setup = setup
+        self._plan = setup.plan(noise)
+
+
+class Decoder(Prepared):
+    """Soft-syndrome min-sum on one check matrix. The defaults are those of Raveendran et al. (2022).
+
+    Args:
+        matrix: the checks, dense or sparse.
+        error_rate: the probability of an error, for all columns or for each.
+        sigma: the readout noise, for all checks or for each; 0 is a perfect syndrome.
+        arithmetic: a `FixedPoint` for the hardware's bits, or None for floating point.
+        rule: "soft", "sign-only", "hard" or "virtual".
+        schedule: "flooding", "layered" or "rolling".
+        beta: the factor β on every message from a check.
+        cutoff: Γ, the largest |γ| that enters the minimum.
+        max_iter: the iteration limit.
+        memory: from the ninth iteration on, let some variables hold on to an error that they have found.
+            That frees frames which oscillate.
+        posteriors: also return each column's posterior LLR, as OSD takes it.
+    """
+
+    def __init__(
+        self,
+        matrix: MatrixLike,
+        *,
+        error_rate: ArrayLike,
+        sigma: ArrayLike,
+        arithmetic: FixedPoint | None = None,
+        rule: str = Settings.rule,
+        schedule: str = Settings.schedule,
+        beta: float = Settings.beta,
+        cutoff: float = Settings.cutoff,
+        max_iter: int = Settings.max_iter,
+        memory: bool = Settings.memory,
+        posteriors: bool = False,
+    ) -> None:
+        settings = Settings(
+            rule=rule,
+            schedule=schedule,
+            beta=beta,
+            cutoff=cutoff,
+            max_iter=max_iter,
+            memory=memory,
+            arithmetic=arithmetic,
+        )
+        self._posteriors = truth_value("posteriors", posteriors)
+        self._prepare(Setup(Code(matrix), settings), Noise(error_rate, sigma))
+
+    def decode_batch(self, readout: ArrayLike, *, kind: str = "analog") -> Result:
+        """Decode a (frames, checks) array.
+
+        `kind` says what it holds: "analog" values near +1 for a satisfied check and -1 for another,
+        each check's "llr", hard "bits", where 1 is unsatisfied, or the "probability" of that.
+        Values that are probably of another kind draw a `ReadoutWarning`.
+        """
+        return decode_readouts(self._plan, readout, kind, posteriors=self._posteriors)
+
+    def decode(self, readout: ArrayLike, *, kind: str = "analog") -> Result:
+        """Decode one frame."""
+        return self.decode_batch(as_batch("the readout", readout), kind=kind)._only_frame()
+
+
+class JointDecoder(Prepared):
+    """Soft-syndrome min-sum on both sectors at once, each informing the other's priors.
+
+    `p` is the depolarizing probability, or (pX, pY, pZ). `sigma` is one number, or one for each check,
+    those of Hx first. The other arguments are those of `Decoder`; None takes joint mode's own default.
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        *,
+        p: PauliLike,
+        sigma: ArrayLike,
+        arithmetic: FixedPoint | None = None,
+        rule: str | None = None,
+        schedule: str | None = None,
+        beta: float | None = None,
+        cutoff: float | None = None,
+        max_iter: int | None = None,
+        memory: bool | None = None,
+        posteriors: bool = False,
+    ) -> None:
+        if not isinstance(code, Code):
+            raise InputError(f"JointDecoder takes a code from load_code, not a {type(code).__name__}")
+        settings = Settings.create(
+            joint=True,
+            rule=rule,
+            schedule=schedule,
+            beta=beta,
+            cutoff=cutoff,
+            max_iter=max_iter,
+            memory=memory,
+            arithmetic=arithmetic,
+        )
+        self._posteriors = truth_value("posteriors", posteriors)
+        self._prepare(Setup(code, settings), Noise.at(p, sigma))
+
+    def decode_batch(
+        self, hx_readout: ArrayLike, hz_readout: ArrayLike, *, kind: str = "analog"
+    ) -> JointResult:
+        """Decode a (shots, checks) array for each matrix."""
+        readout = join_sectors(self._setup.code, hx_readout, hz_readout)
+        result = decode_readouts(self._plan, readout, kind, posteriors=self._posteriors)
+        return JointResult._split(result, self._setup.code.hx.shape[0])
+
+    def decode(self, hx_readout: ArrayLike, hz_readout: ArrayLike, *, kind: str = "analog") -> JointResult:
+        """Decode one shot."""
+        batches = as_batch("hx_readout", hx_readout), as_batch("hz_readout", hz_readout)
+        return self.decode_batch(*batches, kind=kind)._only_frame()
+
+
+def join_sectors(code: Code, hx_readout: ArrayLike, hz_readout: ArrayLike) -> np.ndarray:
+    """Return the readouts of both matrices as frames of the joint graph."""
+    parts = []
+    for name, sector, readout in (("hx_readout", "z", hx_readout), ("hz_readout", "x", hz_readout)):
+        part, checks = real_array(name, readout), code.checks(sector).shape[0]
+        if part.ndim != 2 or part.shape[1] != checks:
+            raise InputError(f"{name} must have shape (shots, {checks}), not {part.shape}")
+        parts.append(part)
+    if len(parts[0]) != len(parts[1]):
+        raise InputError(
+            f"hx_readout has {len(parts[0])} shots and hz_readout {len(parts[1])}; they must agree"
+        )
+    return np.hstack(parts)
+
+
+def as_batch(name: str, frame: ArrayLike) -> np.ndarray:
+    values = real_array(name, frame)
+    if values.ndim != 1:
+        raise InputError(f"{name} must be one frame, not an array of shape {values.shape}; use decode_batch")
+    return values[np.newaxis]

@@ -1,0 +1,1 @@
+"""Errors, checks of arguments, limits and reports, which every other part uses."""

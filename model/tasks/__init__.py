@@ -1,0 +1,1 @@
+"""What is decoded: one round of a code, or a circuit."""
