@@ -22,11 +22,10 @@ from softsyn.model import CircuitDecoder, Decoder, load_code, memory_circuit
 from softsyn.model.circuits.faults import Faults
 from softsyn.model.circuits.problem import Problem
 from softsyn.model.codes.channel import syndrome_of
-from softsyn.model.tasks.circuit_trials import CircuitExperiment
 from softsyn.sim import sinter_decoders
-from softsyn.sim.rates.circuit_grid import circuit_grid
-from softsyn.sim.rates.circuit_point import CircuitPoint
 from softsyn.sim.rates.curves import curves
+from softsyn.sim.rates.grid import grid
+from softsyn.sim.rates.point import Point
 from softsyn.sim.rates.results import ResultFile
 from softsyn.sim.rates.runner import Limits, run_sweep
 from softsyn.sim.rates.statistics import mean_iterations, rate, rate_per_round, rate_ratio
@@ -80,11 +79,11 @@ def timed(job: Callable[[], object]) -> tuple:
     return job(), time.process_time() - began
 
 
-def points(**keywords: object) -> list[CircuitPoint]:
-    return circuit_grid(CODE, **{"rounds": ROUNDS, "arithmetic": FIXED} | keywords)
+def points(**keywords: object) -> list[Point]:
+    return grid(CODE, **{"rounds": ROUNDS, "arithmetic": FIXED} | keywords)
 
 
-def measure(study: Study, name: str, chosen: list[CircuitPoint], shots: int) -> Rows:
+def measure(study: Study, name: str, chosen: list[Point], shots: int) -> Rows:
     """Decode the same first shots at each point."""
     tell(f"{name}, {shots:,} shots:")
     with progress_bar() as show:
@@ -114,11 +113,11 @@ def peers(study: Study) -> None:
     )
     file, point = ResultFile(study.data("circuits-peers")), chosen[0]
     for make, wanted in (relay_bp, shots), (bp_osd, 1500), (plain_min_sum, shots):
-        name, peer = make.__name__, Peer(make, point.circuit.source)
+        name, peer = make.__name__, Peer(make, point.task.named.source)
         tell(f"{name}, {wanted:,} shots")
         row = file.row(sinter.TaskStats(f"{point.strong_id}:{name}", name, point.metadata | {"rule": name}))
         while row.shots < wanted:
-            (sample,) = CircuitExperiment(point).samples(row.shots, min(wanted, row.shots + SAVE_EVERY))
+            (sample,) = point.trials.samples(row.shots, min(wanted, row.shots + SAVE_EVERY))
             row = row.with_edits(**vars(row + peer.run(sample.detectors, sample.observables)))
             file.save([row])
         rows[name] = row

@@ -14,7 +14,6 @@ from study import FIXED, Study, in_words, named_curves, only, print_markdown, st
 
 from softsyn.cli.output import tell
 from softsyn.model import failed
-from softsyn.model.tasks.round_trials import Experiment
 from softsyn.sim.rates.grid import grid
 from softsyn.sim.rates.point import Point
 from softsyn.sim.rates.results import ResultFile
@@ -56,12 +55,12 @@ PEERS = {"ldpc SoftInfoBpDecoder": soft_info, "ldpc BP+OSD": bp_osd}
 
 
 def run_peer(name: str, point: Point, start: int, stop: int) -> sinter.AnonTaskStats:
-    code = point.code
-    (shots,) = Experiment(point).samples(start, stop)
+    code, noise = point.task.code, point.task.conditions.noise
+    (shots,) = point.trials.samples(start, stop)
     errors, readouts = np.hsplit(shots.error, 2), np.hsplit(shots.readout, [code.hx.shape[0]])
     failures = np.zeros(stop - start, bool)
     for sector, error, readout in zip("zx", errors, readouts, strict=True):
-        decode = PEERS[name](code.checks(sector), point.noise.rate(sector), point.sigma)
+        decode = PEERS[name](code.checks(sector), noise.error_rate(sector), noise.sigma)
         failures |= failed(code, sector, error, np.array([decode(frame).copy() for frame in readout]))
     return sinter.AnonTaskStats(shots=stop - start, errors=int(failures.sum()))
 

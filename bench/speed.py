@@ -14,7 +14,6 @@ from peers import soft_info
 from study import FIXED, print_markdown
 
 from softsyn.model import Decoder, FixedPoint, JointDecoder, load_code, sample_shots
-from softsyn.model.tasks.round_trials import Experiment
 from softsyn.sim.rates.grid import grid
 
 CODE, P, SIGMA = "lp-tanner", 0.05, 0.3
@@ -61,7 +60,7 @@ def decoders() -> dict[str, Job]:
 
 def workers() -> dict[str, Job]:
     def worker(**options: object) -> Job:
-        return 2 * FRAMES, partial(Experiment(*grid([CODE], [P], [SIGMA], **options)).run, 0, FRAMES)
+        return 2 * FRAMES, partial(grid([CODE], [P], [SIGMA], **options)[0].run, 0, FRAMES)
 
     return {
         "sweep, 6 bits": worker(arithmetic=FIXED),

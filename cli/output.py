@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 from collections.abc import Iterable, Mapping
 
@@ -11,6 +12,7 @@ from rich.text import Text
 
 __all__ = [
     "complain",
+    "in_flags",
     "print_facts",
     "print_json",
     "print_table",
@@ -22,12 +24,30 @@ __all__ = [
 progress_console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
 
 
+# The library names an option as Python writes it, in backticks.
+_KEYWORD = re.compile(r"`([a-z_]+)(?:=\"?([^`\"]+)\"?)?`")
+_OTHER_FLAGS = {"`arithmetic=None`": "--float", "`memory=False`": "--no-memory"}
+# What a Python user does to an array, the command line does with a flag.
+_ONLY_FLAGS = {"the opposite sign convention": "--invert", "rescale them": "--levels a,b"}
+
+
+def in_flags(message: str) -> str:
+    """Return a message with its keywords as the command line spells them."""
+
+    def flag(keyword: re.Match[str]) -> str:
+        value = "" if keyword[2] in (None, "True") else f" {keyword[2]}"
+        return _OTHER_FLAGS.get(keyword[0], f"--{keyword[1].replace('_', '-')}{value}")
+
+    cures = (f"; {option} does that" for words, option in _ONLY_FLAGS.items() if words in message)
+    return _KEYWORD.sub(flag, message) + "".join(cures)
+
+
 def tell(message: str) -> None:
-    progress_console.print(message)
+    progress_console.print(in_flags(message))
 
 
 def complain(message: str) -> None:
-    print(f"error: {message}", file=sys.stderr)
+    print(f"error: {in_flags(message)}", file=sys.stderr)
 
 
 def print_json(document: object) -> None:

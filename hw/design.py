@@ -1,58 +1,36 @@
 """The description of one hardware decoder, and what follows from it."""
 
-import copy
-from typing import Any, NamedTuple, Self, TypeVar, Unpack, cast
+from typing import Any, TypeVar, Unpack
 
 import numpy as np
 import stim
 from amaranth.lib import data
 from numpy.typing import ArrayLike
 
-from ..model.calibration.calibration import CalibrationLike, load_calibration
-from ..model.circuits.load import NamedCircuit, load_circuit
-from ..model.circuits.settings import CircuitSettings
+from ..model.calibration.calibration import CalibrationLike
 from ..model.codes import Code
 from ..model.decoding.fixed_point import FixedPoint
 from ..model.decoding.graph import Graph
 from ..model.decoding.plan import Plan
-from ..model.decoding.settings import DecoderKeywords, Settings
-from ..model.frames.noise import DEFAULT_P, DEFAULT_SIGMA, Noise, PauliLike
-from ..model.support.errors import InputError, unknown_name
-from ..model.tasks.round import Setup
-from .cores.circulant.architecture import CirculantArchitecture
-from .cores.circulant.schedule import Schedule
-from .cores.folded.architecture import FoldedArchitecture
-from .cores.front.architecture import CalibratedArchitecture
-from .cores.interface import Architecture, BeatLayout
-from .cores.stream.architecture import StreamArchitecture
-from .cores.stream.setup import StreamSetup
+from ..model.decoding.settings import DecoderKeywords
+from ..model.frames.noise import Conditions, PauliLike
+from ..model.support.errors import InputError
+from ..model.tasks.choose import make_task
+from ..model.tasks.protocol import Task
+from .cores.fit import fastest_that_fits
+from .cores.front.architecture import front_end_of
+from .cores.interface import Architecture, BeatLayout, CoreOptions
+from .cores.table import build, rivals_of
 from .nodes.formats import Formats
+from .targets.boards import DEFAULT_BOARD, find_board
 
-__all__ = [
-    "CalibratedArchitecture",
-    "Design",
-    "FrontOptions",
-    "StreamSetup",
-    "checked_design",
-    "code_setup",
-    "design_of",
-    "folded_instead",
-    "front_end_of",
-    "loaded_design",
-    "with_architecture",
-    "with_max_iter",
-]
+__all__ = ["Design", "checked_design", "choose_architecture", "design_around", "loaded_design"]
 
 _Count = TypeVar("_Count", int, np.ndarray)
-_DECODES = {"circulant": "a code", "folded": "a code", "stream": "a circuit"}
 
 
-class FrontOptions(NamedTuple):
-    """As `Design` takes them."""
-
-    calibration: CalibrationLike | None = None
-    iq_bits: int | None = None
-    iq_unit: float | None = None
+class _MissingError(InputError, AttributeError):
+    """A design lacks something that only designs of another kind have."""
 
 
 class Design:
@@ -62,6 +40,7 @@ class Design:
         code: from `load_code`, or a `stim.Circuit` whose middle rounds repeat.
         parallel: the rows of a circulant that a cycle takes, or "full" for all of them. The folded core
             counts edges. For a circuit it is checks, and 1 takes the fewest that its symmetry allows.
+            "auto" takes the fastest core that is estimated to fit `board`, by default "ecpix5-85f".
         sector: "x" to decode with Hz, which is the default, or "z" to decode with Hx.
         joint: decode both sectors, as `JointDecoder` does.
         arithmetic: the number format; the default is `FixedPoint()`.
@@ -73,6 +52,18 @@ class Design:
         iq_bits, iq_unit: the width of I and of Q, by default 16, and one count in the calibration's units.
         decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter` and `memory`, as `Decoder` takes them.
             A circuit takes only `max_iter`.
+
+    Raises:
+        InputError: if an option does not apply, or the core cannot decode this code or circuit.
+        HardwareError: if `parallel` is "auto" and nothing fits the board.
+
+    Example:
+        >>> from softsyn.model import load_code
+        >>> design = Design(load_code("bb-72"), parallel=2)
+        >>> design
+        <Design 'bb-72', sector x, parallel=2>
+        >>> design.beats, design.latency_cycles(3) > design.latency_cycles(2)
+        (3, True)
     """
 
     def __init__(
@@ -90,82 +81,27 @@ class Design:
         calibration: CalibrationLike | None = None,
         iq_bits: int | None = None,
         iq_unit: float | None = None,
+        board: str = DEFAULT_BOARD,
         **decoder: Unpack[DecoderKeywords],
     ) -> None:
-        arithmetic = arithmetic or FixedPoint()
-        setup: Setup | StreamSetup
-        if isinstance(code, Code):
-            _refuse("the decoder of a circuit", window=window, detectors=detectors, queue=queue)
-            setup = Setup(code, Settings.create(joint=joint, arithmetic=arithmetic, **decoder), sector)
-        elif isinstance(code, stim.Circuit | stim.DetectorErrorModel | NamedCircuit):
-            chosen: dict[str, Any] = {
-                "window": window,
-                "detectors": detectors,
-                "max_iter": decoder.pop("max_iter", None),
-            }
-            _refuse("the decoder of a code", sector=sector, joint=joint or None, **decoder)
-            settings = CircuitSettings(
-                arithmetic=arithmetic, **{k: v for k, v in chosen.items() if v is not None}
-            )
-            setup = StreamSetup(load_circuit(code), settings, queue)
-        else:
+        if not isinstance(code, Code | stim.Circuit | stim.DetectorErrorModel):
             raise InputError(
                 f"Design takes a code from load_code or a stim.Circuit, not a {type(code).__name__}"
             )
-        self._build(setup, parallel, architecture, FrontOptions(calibration, iq_bits, iq_unit))
-
-    def _build(
-        self, setup: Setup | StreamSetup, parallel: int | str, architecture: str | None, front: FrontOptions
-    ) -> None:
-        fitting = "circulant" if isinstance(setup, Setup) else "stream"
-        if architecture not in (None, *_DECODES):
-            raise unknown_name("architecture", architecture, _DECODES)
-        if architecture and _DECODES[architecture] != _DECODES[fitting]:
-            mend = (
-                "--rounds turns a bicycle code into its circuit"
-                if isinstance(setup, Setup)
-                else "leave it out"
-            )
-            raise InputError(
-                f"the {architecture} architecture decodes {_DECODES[architecture]}, and this is "
-                f"{_DECODES[fitting]}; {mend}"
-            )
-        if front.calibration is not None and isinstance(setup, StreamSetup):
-            setup = setup.for_front_end()
-        self.setup = setup
-        self.settings = setup.settings
-        self._kind = architecture
-        self.architecture: Architecture[Any]
-        if isinstance(setup, Setup):
-            self.architecture = (FoldedArchitecture if architecture == "folded" else CirculantArchitecture)(
-                setup, parallel
-            )
-        else:
-            self.architecture = StreamArchitecture(setup, parallel)
-        self._front = front
-        if front.calibration is None:
-            _refuse("a core with --calibration", iq_bits=front.iq_bits, iq_unit=front.iq_unit)
-            return
-        calibration = load_calibration(front.calibration)
-        self._front = front._replace(calibration=calibration)
-        reader, plan = (
-            (setup, setup.plan(Noise.at(DEFAULT_P, DEFAULT_SIGMA)))
-            if isinstance(setup, Setup)
-            else (setup.circuit, setup.plan)
-        )
-        self.architecture = CalibratedArchitecture(self.architecture, reader, plan, calibration, *front[1:])
+        chosen = {"sector": sector, "joint": joint, "window": window, "detectors": detectors}
+        task = make_task(code, arithmetic=arithmetic or FixedPoint(), **chosen, **decoder)
+        options = CoreOptions(queue, calibration, iq_bits, iq_unit)
+        self.architecture = choose_architecture(task, parallel, architecture, options, board)
 
     def __repr__(self) -> str:
         subject, how = self.architecture.name
         manner = {"joint": "both sectors", "stream": "streaming"}.get(how, f"sector {how}")
-        manner += ", folded" * (self._kind == "folded")
+        manner += ", folded" * (self.architecture.kind == "folded")
         return f"<Design {subject!r}, {manner}, parallel={self.parallel}>"
 
-    def with_parallel(self, parallel: int | str) -> Self:
-        """Return the same decoder at another parallelism."""
-        other = copy.copy(self)
-        other._build(self.setup, parallel, self._kind, self._front)
-        return other
+    def with_parallel(self, parallel: int | str) -> "Design":
+        """Return the same decoder at another parallelism: a number, or "full"."""
+        return design_around(self.architecture.with_parallel(parallel))
 
     def latency_cycles(self, iterations: _Count) -> _Count:
         """Return the clock edges from a frame's first beat to its result, when neither stream stalls.
@@ -182,7 +118,8 @@ class Design:
     @property
     def beats(self) -> int | None:
         """How many input beats make a frame; None for a circuit, whose experiments have any length."""
-        return self.architecture.beats
+        framing = self.architecture.framing
+        return None if framing.open_ended else framing.beats
 
     @property
     def beat_layout(self) -> BeatLayout:
@@ -192,23 +129,32 @@ class Design:
     def result_layout(self) -> data.StructLayout:
         return self.architecture.result_layout
 
-    # The rest is for the design of a code.
+    @property
+    def setup(self) -> Task:
+        """What it decodes."""
+        return self.architecture.task
+
+    @property
+    def settings(self) -> Any:
+        return self.setup.settings
+
+    # Only the design of a code has the rest.
 
     def plan(self, p: PauliLike, sigma: ArrayLike) -> Plan:
         """Return the model of this design at depolarizing probability `p`, or at p = (pX, pY, pZ)."""
-        return code_setup(self).plan(Noise.at(p, sigma))
+        return self.setup.at(Conditions(p, sigma)).plan
 
     @property
     def code(self) -> Code:
-        return code_setup(self).code
+        return self._part(self.setup, "code")
 
     @property
     def sector(self) -> str | None:
-        return code_setup(self).sector
+        return self._part(self.setup, "sector")
 
     @property
     def graph(self) -> Graph:
-        return code_setup(self).graph
+        return self._part(self.setup, "graph")
 
     @property
     def lift(self) -> int:
@@ -216,47 +162,43 @@ class Design:
 
     @property
     def formats(self) -> Formats:
-        return Formats(code_setup(self).settings, column_priors=self._kind == "folded")
+        return self._part(self._core, "formats")
 
     @property
-    def floorplan(self) -> Schedule:
-        """The circulant core's schedule, under the name by which programs may know it."""
-        return CirculantArchitecture(code_setup(self), self.parallel).schedule
+    def floorplan(self) -> Any:
+        """The circulant core's schedule. No other core has one."""
+        return self._part(self._core, "floorplan")
+
+    @property
+    def _core(self) -> Architecture:
+        front = front_end_of(self.architecture)
+        return front.core if front else self.architecture
+
+    def _part(self, owner: object, name: str) -> Any:
+        if not hasattr(owner, name):
+            raise _MissingError(f"{self} is for {self.setup.subject}, and its core has no {name}")
+        return getattr(owner, name)
 
 
-def design_of(
-    setup: Setup | StreamSetup,
-    parallel: int | str = 1,
-    architecture: str | None = None,
-    front: FrontOptions | None = None,
-) -> Design:
-    """Return the design of a decoder that is already resolved."""
+def choose_architecture(
+    task: Task, parallel: int | str, name: str | None, options: CoreOptions, board: str
+) -> Architecture:
+    """Return the core that a user's options ask for. It must be able to take the task's error rates."""
+    target = find_board(board)
+    chosen = build(task, 1 if parallel == "auto" else parallel, name, options)
+    if parallel == "auto":
+        cores = [chosen, *([] if name else rivals_of(chosen))]
+        # The later cores are those that take a prior for each column.
+        chosen = fastest_that_fits(cores[-1:] if task.conditions.is_uneven else cores, target)
+    if task.conditions.error_rate is not None:
+        chosen.parameter_values(task.plan)
+    return chosen
+
+
+def design_around(architecture: Architecture) -> Design:
     design = Design.__new__(Design)
-    design._build(setup, parallel, architecture, front or FrontOptions())
+    design.architecture = architecture
     return design
-
-
-def with_max_iter(design: Design, max_iter: int) -> Design:
-    return design_of(code_setup(design).with_max_iter(max_iter), design.parallel, design._kind, design._front)
-
-
-def folded_instead(design: Design) -> Design | None:
-    """Return the same decoder in the folded core, if that can hold it and does not already."""
-    setup = design.setup
-    if design._kind == "folded" or not isinstance(setup, Setup) or FoldedArchitecture.refusal(setup):
-        return None
-    return design_of(setup, 1, "folded", design._front)
-
-
-def front_end_of(design: Design) -> CalibratedArchitecture | None:
-    return design.architecture if isinstance(design.architecture, CalibratedArchitecture) else None
-
-
-def with_architecture(design: Design, architecture: Architecture[Any]) -> Design:
-    """Return the design with other contents in its RAM."""
-    other = copy.copy(design)
-    other.architecture = architecture
-    return other
 
 
 def checked_design(design: object) -> Design:
@@ -270,14 +212,3 @@ def loaded_design(design: Design) -> Design:
     if (ram := checked_design(design).architecture.ram) and not ram.loaded:
         raise InputError(f"{design} has no priors in its RAM yet; use OperatingPoint(design, ...).design")
     return design
-
-
-def code_setup(design: Design) -> Setup:
-    if not isinstance(checked_design(design).setup, Setup):
-        raise InputError(f"{design} is for a circuit, and this needs the design of a code")
-    return cast(Setup, design.setup)
-
-
-def _refuse(owner: str, **keywords: object) -> None:
-    for name in (name for name, value in keywords.items() if value is not None):
-        raise InputError(f"--{name.replace('_', '-')} is for {owner}; leave it out")

@@ -1,17 +1,18 @@
 """Whole designs, each for its board. docs/hardware.md and docs/stream.md have their figures."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from ..model.circuits.settings import CircuitSettings
 from ..model.decoding.fixed_point import FixedPoint
 from ..model.decoding.settings import Settings
-from ..model.support.errors import unknown_name
+from ..model.support.errors import InputError, unknown_name
+from .targets.boards import DEFAULT_BOARD
 
 if TYPE_CHECKING:
     from .design import Design
 
-__all__ = ["PRESETS", "Preset", "find_preset"]
+__all__ = ["PRESETS", "Build", "Preset", "find_preset"]
 
 
 @dataclass(frozen=True)
@@ -27,18 +28,48 @@ class Preset:
     architecture: str | None = None
     placer: str = "heap"
 
+    def keywords(self, rounds: int | None = None) -> dict[str, Any]:
+        """Return the options of its task. `rounds` amends the length of a streaming one."""
+        if rounds is not None and self.rounds is None:
+            raise InputError("`preset` is for one round, and not for a circuit; leave it out")
+        return {**vars(self.settings), "rounds": self.rounds if rounds is None else rounds}
+
     def design(self, p: float | None = None) -> "Design":
         """Return the design. `p` is for the circuit of a streaming one."""
         # `--help` lists the presets, and should not wait for these.
-        from ..model.circuits.load import load_circuit
-        from ..model.codes import load_code
-        from ..model.tasks.round import Setup
-        from .design import StreamSetup, design_of
+        from ..model.tasks.choose import make_task
+        from .cores.interface import CoreOptions
+        from .design import choose_architecture, design_around
 
-        if isinstance(self.settings, Settings):
-            return design_of(Setup(load_code(self.code), self.settings), self.parallel, self.architecture)
-        circuit = load_circuit(self.code, rounds=self.rounds, p=p)
-        return design_of(StreamSetup(circuit, self.settings), self.parallel)
+        task = make_task(self.code, p=p, **self.keywords())
+        return design_around(
+            choose_architecture(task, self.parallel, self.architecture, CoreOptions(), self.board)
+        )
+
+
+class Build(NamedTuple):
+    """Which core to build, and how to place it. A clock of None is the board's."""
+
+    architecture: str | None = None
+    parallel: int | str = 1
+    board: str = DEFAULT_BOARD
+    clock: float | None = None
+    seed: int = 1
+    placer: str = "heap"
+
+    @classmethod
+    def of(cls, preset: Preset | None, **given: Any) -> Self:
+        """Return the options that are not None, on top of those of the preset that still apply."""
+        given = {name: value for name, value in given.items() if value is not None}
+        if preset is None:
+            return cls(**given)
+        chosen: dict[str, Any] = {"architecture": preset.architecture, "board": preset.board} | given
+        # A preset's parallelism is that of its own core, and its clock that of its own board too.
+        if (chosen["architecture"] == "folded") == (preset.architecture == "folded"):
+            chosen = {"parallel": preset.parallel} | chosen
+            if chosen["board"] == preset.board:
+                chosen = {"clock": preset.clock_mhz, "seed": preset.seed, "placer": preset.placer} | chosen
+        return cls(**chosen)
 
 
 # Chosen at p = 0.05, where the step makes λ 3.5 units: a coarse prior halts in fewer iterations.

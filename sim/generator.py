@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..hw.axi import AxiCore
 from ..hw.cores.fit import announce_estimate
-from ..hw.design import Design, StreamSetup, checked_design, front_end_of
+from ..hw.design import Design, checked_design
 from ..hw.export.lint import waiver_file
 from ..hw.export.manifest import manifest
 from ..hw.export.plain import PlainCore
@@ -17,7 +17,6 @@ from ..hw.export.project import clock_constraint, fusesoc_core
 from ..hw.export.verilog import module_name, refuse_port_name, to_verilog
 from ..hw.operating_point import OperatingPoint
 from ..hw.targets.boards import DEFAULT_BOARD, find_board
-from ..model.circuits.plan import CircuitPlan
 from ..model.files.atomic import atomic_output
 from ..model.files.guard import check_outputs
 from ..model.frames.noise import Conditions, PauliLike
@@ -90,9 +89,9 @@ def generate(
     top = PlainCore(design) if reset_values is None else AxiCore(design, reset_values)
     described = manifest(design, top, name, interface=interface, conditions=conditions)
     refuse_port_name(name, described["ports"])
-    if isinstance(design.setup, StreamSetup):
-        _warn_of_signs(design.setup.plan, has_front_end=front_end_of(design) is not None)
-    cost = announce_estimate(design, target, progress)
+    for caution in design.architecture.cautions():
+        warn(caution)
+    cost = announce_estimate(design.architecture, target, progress)
 
     paths = {kind: folder / (name + ending) for kind, ending in _ENDINGS.items()}
     # A comment must not start with the name, which a tool might take for a directive, as in `verilator_x`.
@@ -119,19 +118,3 @@ def generate(
 
     estimate = vars(cost) | {"cycles_per_iteration": design.architecture.latency.cycles_per_iteration}
     return Generated({"module": name, **paths, "parallel": design.parallel, "estimate": estimate})
-
-
-def _warn_of_signs(plan: CircuitPlan, *, has_front_end: bool) -> None:
-    """Say where the core's inputs are not simply what the circuit records."""
-    if plan.sweep_bits.needed:
-        cure = (
-            "its front end cannot allow for others"
-            if has_front_end
-            else "flip the sign of each measurement that they flip, as OperatingPoint.beats does"
-        )
-        warn(f"the circuit's detectors depend on its sweep bits, and the core takes them all as 0; {cure}")
-    if not has_front_end and (plan.measurements.flip_probabilities > 0.5).any():
-        warn(
-            "a measurement is wrong more often than not, and the core trusts every sign; give it that "
-            "measurement's LLR, whose sign is the opposite of the recorded bit's"
-        )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from softsyn.hw.nodes import halting
+from softsyn.hw.cores.circulant import halting
 from softsyn.hw.presets import PRESETS
 
 BENCH = Path(__file__).parents[1] / "bench"

@@ -10,13 +10,12 @@ import typer
 from ... import sim
 from ...hw.presets import find_preset
 from ...hw.targets.boards import BOARDS, find_board
-from ...model.frames.noise import Conditions
 from ...model.support.errors import InputError
 from ...model.support.validation import whole_number
 from ..options.common import Json, Seed, option
 from ..options.design import DesignOptions
 from ..options.groups import with_groups
-from ..options.noise import ErrorRateOptions, UnevenNoiseOptions
+from ..options.noise import NoiseOptions, UnevenNoiseOptions
 from ..options.port import PortOptions
 from ..options.readouts import ReadoutOptions, readout_paths
 from ..options.results import ResultOptions
@@ -69,34 +68,21 @@ def decode(
 
     For a circuit, a row holds a value for each measurement of a shot.
     """
-    from ...hw.operating_point import plan_at
-    from ...model.circuits.plan import CircuitPlan
-    from ...model.decoding.plan import Plan
-    from ...model.tasks.round import Setup
     from ...sim.board.connection import Connection
     from ...sim.board.decoder import decode_on_board
 
     code, paths = hardware.named.code_and_files(hardware.code, readout)
-    design, paths = replace(hardware, code=code).build(rates=noise), readout_paths(paths)
-    plan: Plan | CircuitPlan
-    if isinstance(setup := design.setup, Setup):
-        files, plan = inputs.files(paths, setup.checks_by_sector), noise.plan(setup)
-        columns, reader = setup.graph.variables, setup
-    else:
-        files = inputs.files(paths, [setup.circuit.num_measurements], "measurement")
-        sigma = noise.measurement_sigma(setup.circuit, hardware.circuit.value("sigma"))
-        plan = plan_at(design, Conditions(sigma=sigma))
-        columns, reader = setup.circuit.num_observables, setup.circuit
-    batches = inputs.batches(inputs.reading(files, _BATCH_FRAMES, reader), files[0].kind, reader)
-    parameters = design.architecture.parameter_values(plan)
+    (design, task), paths = replace(hardware, code=code).design(noise), readout_paths(paths)
+    frames = inputs.open(paths, task, most=_BATCH_FRAMES)
+    design.architecture.parameter_values(task.plan)  # refuse the noise before the port is opened
 
     with (
-        results.writing(paths, columns, means=["iterations", "cycles"]) as write,
+        results.writing(paths, task.outputs, means=["iterations", "cycles"]) as write,
         link.reach(design) as line,
         contextlib.closing(Connection(design, **line)) as connection,
     ):
-        for values, _ in batches:
-            write(decode_on_board(connection, design, plan, parameters, values, files[0].kind))
+        for values, sweep_bits in frames:
+            write(decode_on_board(connection, task, values, frames.kind, sweep_bits))
 
 
 @board_app.command()
@@ -106,7 +92,7 @@ def test(
     hardware: DesignOptions,
     link: PortOptions,
     frames: Frames = 200,
-    noise: ErrorRateOptions,
+    noise: NoiseOptions,
     seed: Seed = 0,
     replay: Annotated[
         int | None, option("Send only this frame, and write a waveform of its simulation.")
@@ -117,8 +103,8 @@ def test(
     from ...sim.board.check import check_board
     from ...sim.verify.stimulus import Stimulus
 
-    design = hardware.build(rates=noise)
-    channel = hardware.noise_keywords(noise, design)
+    design, task = hardware.design(noise)
+    channel = task.conditions._asdict()
     stimulus = Stimulus(design, frames, seed=seed, **channel)
     wanted = stimulus.numbers(disturbed=False)
     if replay is not None:

@@ -3,14 +3,12 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from ... import sim
 from ...model.support.reports import Report
 from ..options.circuit import SolutionOptions
-from ..options.code import CodeName, CodeOptions
+from ..options.code import CodeName
 from ..options.common import Json, Seed, count, option
-from ..options.decoder import DecoderOptions
-from ..options.noise import ErrorRateOptions
-from ..options.preset import PresetOption
+from ..options.noise import NoiseOptions
+from ..options.task import TaskOptions
 from ..output import print_facts, print_json, print_table, with_interval
 from ..progress import progress_bar
 
@@ -20,16 +18,14 @@ __all__ = ["compare"]
 def compare(
     code: CodeName = None,
     *,
-    source: CodeOptions,
-    named: PresetOption,
-    noise: ErrorRateOptions,
+    chosen: TaskOptions,
+    noise: NoiseOptions,
     calibration: Annotated[
         Path | None, option("Draw the readouts as this file of `calibrate` says.", panel="Noise")
     ] = None,
     decay: Annotated[
         float | None, option("The chance that a 1 decays while it is read.", panel="Noise")
     ] = None,
-    decoder: DecoderOptions,
     circuit: SolutionOptions,
     shots: Annotated[int, count("How many shots to decode.")] = 100_000,
     seed: Seed = 0,
@@ -40,44 +36,31 @@ def compare(
     For a circuit, those decode hard bits. If it has a readout error, analog values are decoded beside them.
     For one round, --calibration or --decay adds the same decoder on the signs alone.
     """
-    from ...sim.rates.metadata import decoder_name
+    from ...model.calibration.device import devices
+    from ...sim.rates.compare import compare_point
+    from ...sim.rates.point import Point
 
-    code = named.code(code)
-    readout: dict[str, Any] = {"sigma": circuit.value("sigma"), "calibration": calibration, "decay": decay}
-    if circuit.asks_for_circuit(code):
-        with progress_bar() as progress:
-            comparison = sim.compare(
-                circuit.load(code, source),
-                **readout,
-                shots=shots,
-                seed=seed,
-                progress=progress,
-                **vars(circuit.settings(decoder)),
-            )
-        (print_json if json else _print_for_circuit)(comparison)
-        return
-
-    settings, loaded = decoder.settings(base=named.settings), source.load(code)
+    task, (device,) = chosen.task(code, circuit, noise), devices([calibration], [decay])
+    point = Point(task, seed=seed, device=device)
     with progress_bar() as progress:
-        comparison = sim.compare(
-            loaded,
-            p=noise.pauli,
-            error_rate=noise.error_rates(loaded.n),
-            **readout,
-            shots=shots,
-            seed=seed,
-            progress=progress,
-            **vars(settings),
-        )
+        comparison = compare_point(point, shots, progress)
     if json:
         print_json(comparison)
-        return
-    errors = f"p = {noise.p:g}" if noise.error_rate is None else f"error rate {noise.error_rate}"
-    device = f"calibration {calibration}" if calibration else f"σ = {noise.sigma:g}"
-    device += "" if decay is None else f", decay {decay:g}"
-    print(f"{loaded.name}, {decoder_name(comparison)}, {errors}, {device}, {shots:,} shots")
-    if loaded.hz is None:
-        print("A single matrix: a shot fails when its estimate does not give the true syndrome.")
+    elif "description" in comparison:
+        _print_for_circuit(comparison)
+    else:
+        errors = f"p = {noise.p:g}" if noise.error_rate is None else f"error rate {noise.error_rate}"
+        readout = f"calibration {calibration}" if calibration else f"σ = {noise.sigma:g}"
+        readout += "" if decay is None else f", decay {decay:g}"
+        _print_for_round(comparison, f"{errors}, {readout}", point.trials.remark)
+
+
+def _print_for_round(comparison: Report, noise: str, remark: str | None) -> None:
+    from ...sim.rates.metadata import decoder_name
+
+    print(f"{comparison.code}, {decoder_name(comparison)}, {noise}, {comparison.shots:,} shots")
+    if remark:
+        print(remark)
     print_table(
         ("", "failures", "rate (95% interval)", "mean iterations", "true syndrome recovered"),
         (_row(name, comparison[name]) for name in ("fixed", "float", "hard") if name in comparison),

@@ -7,7 +7,7 @@ from ... import sim
 from ..options.common import Json, Seed, option
 from ..options.design import DesignOptions
 from ..options.front_end import FrontEndOptions
-from ..options.noise import ErrorRateOptions
+from ..options.noise import NoiseOptions
 from ..progress import progress_bar
 from ..verdict import Frames, give_verdict
 
@@ -19,7 +19,7 @@ def cosim(
     hardware: DesignOptions,
     front_end: FrontEndOptions,
     frames: Frames = 200,
-    noise: ErrorRateOptions,
+    noise: NoiseOptions,
     seed: Seed = 0,
     verilog: Annotated[
         Path | None,
@@ -31,7 +31,7 @@ def cosim(
     json: Json = False,
 ) -> None:
     """Hold the generated Verilog to the model, with cocotb under Verilator. Exits with 1 on a mismatch."""
-    design = hardware.build(front_end, rates=noise)
+    design, task = hardware.design(noise, front_end)
     with progress_bar() as progress:
         verdict = sim.cosimulate(
             design,
@@ -40,6 +40,6 @@ def cosim(
             verilog=verilog,
             replay=replay,
             progress=progress,
-            **hardware.noise_keywords(noise, design),
+            **task.conditions._asdict(),
         )
     give_verdict(verdict, json=json, replayed=replay is not None)

@@ -7,7 +7,7 @@ from ... import sim
 from ..options.common import Json, option
 from ..options.design import Clock, DesignOptions
 from ..options.front_end import FrontEndOptions
-from ..options.noise import ErrorRateOptions
+from ..options.noise import NoiseOptions
 from ..output import print_facts, print_json
 from ..progress import progress_bar
 
@@ -26,28 +26,28 @@ def generate(
         str | None, option("Name of the Verilog module. By default it follows the design.")
     ] = None,
     clock: Clock = None,
-    noise: ErrorRateOptions,
+    noise: NoiseOptions,
     json: Json = False,
 ) -> None:
     """Write stand-alone Verilog, a JSON manifest of its ports and timing, a test bench and a FuseSoC core."""
-    design = hardware.build(front_end, rates=noise)
+    (design, task), build = hardware.design(noise, front_end), hardware.build(clock=clock)
     with progress_bar() as progress:
         generated = sim.generate(
             design,
             output,
             interface=interface,
             name=name,
-            board=hardware.chosen_board.name,
-            clock=hardware.clock(clock),
+            board=build.board,
+            clock=build.clock,
             progress=progress,
-            **hardware.noise_keywords(noise, design),
+            **task.conditions._asdict(),
         )
     if json:
         print_json(generated)
         return
     files = {kind: path for kind, path in generated.items() if isinstance(path, Path)}
     latency = "{} * iterations + {} cycles".format(*design.architecture.latency)
-    latency = latency if design.beats else f"a window takes at most {latency}"
+    latency = "a window takes at most " * design.architecture.framing.open_ended + latency
     facts = {"module": generated.module, **files, "latency": latency}
     front: Any = design.architecture.describe()["formats"].get("front_end")
     if front:

@@ -6,8 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ...model.support.errors import InputError
-from ..options.circuit import Given
-from ..options.common import option
+from ..options.common import Given, option
 
 __all__ = ["plot"]
 

@@ -45,7 +45,6 @@ def sweep(
 
     With neither limit given, a point ends at 100 failures or a million shots.
     """
-    from ...model.files.circuits import is_circuit_file
     from ...sim.rates.curves import labels
     from ...sim.rates.workers import usable_cores
 
@@ -54,12 +53,12 @@ def sweep(
     codes = [named.code(code) for code in codes] if codes else [named.code(None)]
     if source.hz and len(codes) > 1:
         raise InputError("--hz belongs to one CODE; sweep the codes one by one into the same file")
-    of_circuits = [circuit.asks_for_circuit(code) for code in codes]
-    settings = circuit.keywords(decoder) if any(of_circuits) else decoder.keywords(named.settings)
+    preset = named.keywords(circuit.rounds)
+    settings = preset | decoder.keywords(preset.get("arithmetic")) | circuit.keywords()
     try:
         with progress_bar() as progress:
             swept = sim.sweep(
-                [code if is_circuit_file(code) else source.load(code) for code in codes],
+                [source.load_any(code) for code in codes],
                 output,
                 max_errors=max_errors,
                 max_shots=max_shots,
@@ -82,7 +81,7 @@ def sweep(
             "shots",
             "failures",
             "rate (95% interval)",
-            *["a round"] * any(of_circuits),
+            *["a round"] * ("rate_per_round" in swept.points[0]),
             "mean iterations",
         )
         print_table(headings, map(_row, labels(swept.points), swept.points))

@@ -28,18 +28,15 @@ def synth(
 
     A bitstream serves any noise. With --error-rate, the core must be one that can take those rates.
     """
-    design, board, preset = hardware.build(rates=rates), hardware.chosen_board, hardware.routed_preset
-    if preset:
-        seed = preset.seed if seed is None else seed
-        placer = preset.placer if placer is None else placer
+    (design, _), build = hardware.design(rates), hardware.build(clock=clock, seed=seed, placer=placer)
     with progress_bar() as progress:
         report = hw.synthesize(
             design,
             output,
-            board=board.name,
-            clock=hardware.clock(clock),
-            seed=1 if seed is None else seed,
-            placer="heap" if placer is None else placer,
+            board=build.board,
+            clock=build.clock,
+            seed=build.seed,
+            placer=build.placer,
             time_limit=time_limit,
             progress=progress,
         )
@@ -56,7 +53,7 @@ def synth(
             "bitstream": report["bitstream"],
             "report": report["report"],
             "clock": f"{report['clock_mhz']:.5g} MHz; routed for up to {report['fmax_mhz']:.1f} MHz",
-            "an iteration": f"{'' if design.beats else 'at most '}{nanoseconds:.1f} ns",
+            "an iteration": f"{'at most ' * design.architecture.framing.open_ended}{nanoseconds:.1f} ns",
             "logic cells": used("luts"),
             "flip-flops": used("ffs"),
             "block RAMs": used("brams"),

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
@@ -12,8 +12,11 @@ from .common import option
 
 if TYPE_CHECKING:
     from ...model import Code
+    from ...model.circuits.load import NamedCircuit
 
 __all__ = ["CodeName", "CodeOptions", "Hx", "code_or_hx"]
+
+_Loaded = TypeVar("_Loaded")
 
 CodeName = Annotated[str | None, typer.Argument(metavar="[CODE]", help="A built-in code, or a file.")]
 Hx = Annotated[str | None, option("Instead of CODE: the file of Hx.", metavar="FILE")]
@@ -33,7 +36,15 @@ class CodeOptions:
     def load(self, code: str) -> "Code":
         from ...model import load_code
 
-        loaded = load_code(code, hz=self.hz, transpose=self.transpose)
-        for note in loaded.notes:
-            tell(note)
-        return loaded
+        return _with_notes(load_code(code, hz=self.hz, transpose=self.transpose))
+
+    def load_any(self, source: str) -> "Code | NamedCircuit":
+        from ...model.tasks.choose import load_source
+
+        return _with_notes(load_source(source, hz=self.hz, transpose=self.transpose))
+
+
+def _with_notes(loaded: _Loaded) -> _Loaded:
+    for note in getattr(loaded, "notes", ()):
+        tell(note)
+    return loaded

@@ -1,14 +1,27 @@
 """How an option is declared, and those that stand alone."""
 
 import contextlib
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated, Any
 
 import typer
 
-__all__ = ["Json", "Sector", "Seed", "count", "option"]
+__all__ = ["Given", "Json", "Sector", "Seed", "count", "option"]
 
 _MOST_DIGITS = 30
+
+
+@dataclass(frozen=True)
+class Given:
+    """Which options the command line names. One with a default cannot tell that by its value."""
+
+    context: typer.Context
+
+    def value(self, name: str) -> Any:
+        """Return an option's value, or None if it was left out."""
+        source = self.context.get_parameter_source(name)
+        return None if source is None or source.name == "DEFAULT" else self.context.params[name]
 
 
 def option(help: str, *names: str, panel: str | None = None, **more: Any) -> Any:

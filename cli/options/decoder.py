@@ -1,11 +1,11 @@
 """The options that describe a decoder."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from ...model.decoding.fixed_point import FixedPoint
 from ...model.decoding.rules import RULES
-from ...model.decoding.settings import Settings
+from ...model.decoding.schedules import SCHEDULES
 from ...model.support.errors import InputError
 from .common import count, option
 
@@ -29,7 +29,7 @@ class DecoderOptions:
 
     joint: Annotated[bool, _decoder("Decode both sectors together.", "--joint")] = False
     rule: Annotated[str | None, _decoder(f"One of {', '.join(RULES)}. Default: soft; joint: virtual.")] = None
-    schedule: Annotated[str | None, _decoder("flooding (the default), layered or rolling.")] = None
+    schedule: Annotated[str | None, _decoder(f"One of {', '.join(SCHEDULES)}. Default: flooding.")] = None
     beta: Annotated[float | None, _decoder("Factor β on the checks' messages. Default: 0.75.")] = None
     cutoff: Annotated[float | None, _decoder("Γ, the largest |γ| in the minimum. Default: 5; joint: 10.")] = (
         None
@@ -46,17 +46,12 @@ class DecoderOptions:
     )
     saturation: Annotated[int | None, _decoder("Largest magnitude, in units. Default: all that fits.")] = None
 
-    def settings(self, *, floating: bool = False, base: Settings | None = None) -> Settings:
-        """Return the settings that these options ask for, on top of `base` or of the mode's defaults."""
-        given = {name: value for name, value in asdict(self).items() if value is not None}
-        given = {name: value for name, value in given.items() if name not in ("joint", *vars(FixedPoint()))}
-        base = base or Settings.create(joint=self.joint)
-        arithmetic = self.arithmetic(floating=floating, base=base.arithmetic)
-        return replace(base, **given, joint=self.joint or base.joint, arithmetic=arithmetic)
-
-    def arithmetic(self, *, floating: bool, base: FixedPoint | None) -> FixedPoint | None:
-        """Return the number format that these options ask for, on top of `base` or of the default."""
-        given = {name: value for name in vars(FixedPoint()) if (value := getattr(self, name)) is not None}
-        if floating and given:
-            raise InputError(f"--{next(iter(given))} is for fixed point; leave it out, or --float")
-        return None if floating else replace(base or FixedPoint(), **given)
+    def keywords(self, base: FixedPoint | None, *, floating: bool = False) -> dict[str, Any]:
+        """Return the options that were given, as a task takes them. The format amends any `base`."""
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        if not self.joint:  # a preset may be joint without the flag
+            del given["joint"]
+        number_format = {name: given.pop(name) for name in vars(FixedPoint()) if name in given}
+        if floating and number_format:
+            raise InputError(f"--{next(iter(number_format))} is for fixed point; leave it out, or --float")
+        return given | {"arithmetic": None if floating else replace(base or FixedPoint(), **number_format)}

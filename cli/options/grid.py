@@ -14,11 +14,10 @@ from ...model.circuits.settings import DETECTOR_CHOICES
 from ...model.decoding.fixed_point import ROUNDINGS, FixedPoint
 from ...model.decoding.rules import RULES
 from ...model.decoding.schedules import SCHEDULES
-from ...model.decoding.settings import Settings
 from ...model.support.errors import InputError
-from .circuit import Given, parse_window
+from .circuit import parse_window
 from .common import option
-from .decoder import DecoderOptions, Memory
+from .decoder import Memory
 from .noise import Bias, parse_bias
 
 __all__ = ["CircuitGrid", "DecoderGrid", "ListCommand", "NoiseGrid"]
@@ -91,7 +90,7 @@ class NoiseGrid:
 class DecoderGrid:
     joint: Annotated[bool, option("Decode both sectors together.", "--joint", panel="Decoder")] = False
     rule: Annotated[Values, _values(f"Any of {', '.join(RULES)}.")] = None
-    schedule: Annotated[Values, _values("Any of flooding, layered and rolling.")] = None
+    schedule: Annotated[Values, _values(f"Any of {', '.join(SCHEDULES)}.")] = None
     beta: Annotated[Values, _values("Factors β on the checks' messages.")] = None
     cutoff: Annotated[Values, _values("Values of Γ, the largest |γ| in the minimum.")] = None
     max_iter: Annotated[Values, _values("Iteration limits.")] = None
@@ -105,12 +104,14 @@ class DecoderGrid:
         option("Floating point: alone, or beside the formats that are named.", "--float", panel="Decoder"),
     ] = False
 
-    def keywords(self, base: Settings | None) -> dict[str, Any]:
-        """Return the arguments of `sweep` that these options give, on top of `base` or of the defaults."""
-        lists = _lists(**{name: values for name, values in vars(self).items() if name not in _FLAGS})
-        lists = {name: values for name, values in lists.items() if name not in vars(FixedPoint())}
-        shared = DecoderOptions(self.joint, memory=self.memory).settings(base=base)
-        return vars(shared) | lists | {"arithmetic": self.formats(shared.arithmetic)}
+    def keywords(self, base: FixedPoint | None) -> dict[str, Any]:
+        """Return the arguments of `sweep` that these options give. The formats amend any `base`."""
+        own = {
+            name: values for name, values in vars(self).items() if name not in (*_FLAGS, *vars(FixedPoint()))
+        }
+        flags = {"joint": self.joint or None, "memory": self.memory}
+        given = {name: value for name, value in flags.items() if value is not None}
+        return _lists(**own) | given | {"arithmetic": self.formats(base)}
 
     def formats(self, base: FixedPoint | None) -> list[FixedPoint | None]:
         """Return the number formats that these options name, on top of `base` or of the default."""
@@ -123,7 +124,7 @@ class DecoderGrid:
 
 
 @dataclass(frozen=True)
-class CircuitGrid(Given):
+class CircuitGrid:
     rounds: Annotated[
         Values, _values("Make memory experiments, with --p 0.003 unless given.", panel="Circuit")
     ] = None
@@ -133,15 +134,8 @@ class CircuitGrid(Given):
     detectors: Annotated[Values, _values("Any of auto, basis and all.", panel="Circuit")] = None
     solutions: Annotated[Values, _values("Numbers of solutions to choose from.", panel="Circuit")] = None
 
-    def keywords(self, decoder: DecoderGrid) -> dict[str, Any]:
-        """Return the arguments of `sweep` that these options and the decoder's give for circuits."""
-        own = {name: values for name, values in vars(self).items() if name != "context"}
-        lists = _lists(**own, max_iter=decoder.max_iter)
-        base, preset = self.base, self.streaming_preset
-        defaults = (
-            {"rounds": preset.rounds, "window": [base.window], "max_iter": base.max_iter} if preset else {}
-        )
-        return defaults | lists | {"arithmetic": decoder.formats(base.arithmetic)}
+    def keywords(self) -> dict[str, Any]:
+        return _lists(**vars(self))
 
 
 def _lists(**options: Values) -> dict[str, list[Any]]:

@@ -33,7 +33,7 @@ def _flatten(function: Callable[..., Any]) -> list[inspect.Parameter]:
             flat += _flatten(parameter.annotation)
         else:
             flat.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
-    return flat
+    return list({parameter.name: parameter for parameter in flat}.values())  # groups share the context
 
 
 def _call(function: Callable[..., Any], values: dict[str, Any]) -> Any:

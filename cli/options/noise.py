@@ -2,22 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
-from ...model.frames.noise import DEFAULT_P, DEFAULT_SIGMA, Noise, PauliNoise, check_error_rate, check_sigma
+from ...model.frames.noise import DEFAULT_P, DEFAULT_SIGMA, check_error_rate, check_sigma
 from ...model.support.errors import InputError
-from .common import option
+from .common import Given, option
 
 if TYPE_CHECKING:
-    from ...model.circuits.source import Source
-    from ...model.decoding.plan import Plan
-    from ...model.tasks.round import Setup
+    from ...model.tasks.protocol import Task
 
-__all__ = ["Bias", "ColumnRates", "ErrorRateOptions", "NoiseOptions", "UnevenNoiseOptions", "parse_bias"]
+__all__ = ["Bias", "ColumnRates", "NoiseOptions", "UnevenNoiseOptions", "parse_bias"]
 
 Bias = Annotated[str | None, option("Share p among the Paulis as X:Y:Z, such as 1:1:10.", panel="Noise")]
 
@@ -35,64 +32,51 @@ def parse_bias(text: str | None) -> tuple[float, float, float] | None:
 
 
 @dataclass(frozen=True)
-class NoiseOptions:
-    p: Annotated[float, option("Depolarizing probability of a qubit.", "--p", panel="Noise")] = DEFAULT_P
-    sigma: Annotated[float, option("Noise σ on a readout of ±1.", panel="Noise")] = DEFAULT_SIGMA
-    bias: Bias = None
+class ColumnRates(Given):
+    """All that a bitstream needs to know of the noise."""
 
-    @property
-    def pauli(self) -> PauliNoise:
-        return PauliNoise.biased(self.p, parse_bias(self.bias))
-
-
-@dataclass(frozen=True)
-class ColumnRates:
     error_rate: Annotated[
         str | None,
         option("Instead of --p: the error rate of a column, or a file with one for each.", panel="Noise"),
     ] = None
 
-    def error_rates(self, columns: int) -> float | np.ndarray | None:
-        if self.error_rate is None:
-            return None
-        try:
-            return float(self.error_rate)
-        except ValueError:
-            if columns not in self._files:  # a pipe can be read only once
-                self._files[columns] = _read(self.error_rate, columns, check_error_rate)
-            return self._files[columns]
+    def keywords(self) -> dict[str, object]:
+        """Return the noise that a task can take before its size is known."""
+        return {"p": self.value("p"), "sigma": self.value("sigma"), "bias": parse_bias(self.value("bias"))}
 
-    @cached_property
-    def _files(self) -> dict[int, np.ndarray]:
-        return {}
+    def completed(self, task: "Task") -> "Task":
+        """Return the task with the rest of the noise."""
+        from ...model.tasks.choose import refuse_options
 
-    def differ(self, columns: int) -> bool:
-        rates = self.error_rates(columns)
-        return isinstance(rates, np.ndarray) and bool(np.ptp(rates))
+        refuse_options(task, error_rate=self.error_rate)
+        conditions = task.conditions
+        if self.error_rate is not None:
+            conditions = conditions._replace(p=None, error_rate=_rates(self.error_rate, task.faults))
+        if sigmas := self.value("sigmas"):
+            conditions = conditions._replace(sigma=_read(sigmas, task.inputs(None).width, check_sigma))
+        return task.at(conditions)
 
 
 @dataclass(frozen=True)
-class ErrorRateOptions(ColumnRates, NoiseOptions):
-    pass
+class NoiseOptions(ColumnRates):
+    p: Annotated[float, option("Depolarizing probability of a qubit.", "--p", panel="Noise")] = DEFAULT_P
+    sigma: Annotated[float, option("Noise σ on a readout of ±1.", panel="Noise")] = DEFAULT_SIGMA
+    bias: Bias = None
 
 
 @dataclass(frozen=True)
-class UnevenNoiseOptions(ErrorRateOptions):
+class UnevenNoiseOptions(NoiseOptions):
     sigmas: Annotated[
         Path | None,
         option("Instead of --sigma: a file with a σ for each check or measurement.", panel="Noise"),
     ] = None
 
-    def measurement_sigma(self, circuit: "Source", given: float | None) -> float | np.ndarray | None:
-        """Return the σ that the command line states for a circuit's measurements, if any."""
-        if self.sigmas is None:
-            return given
-        return _read(self.sigmas, getattr(circuit, "num_measurements", 0), check_sigma)
 
-    def plan(self, setup: "Setup") -> "Plan":
-        rates = self.error_rates(setup.code.n)
-        sigma = self.sigma if self.sigmas is None else _read(self.sigmas, setup.graph.checks, check_sigma)
-        return setup.plan(Noise(self.pauli if rates is None else rates, sigma))
+def _rates(text: str, columns: int) -> float | np.ndarray:
+    try:
+        return float(text)
+    except ValueError:
+        return _read(text, columns, check_error_rate)
 
 
 def _read(path: str | Path, size: int, check: Callable[[np.ndarray, int], np.ndarray]) -> np.ndarray:

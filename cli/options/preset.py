@@ -1,10 +1,9 @@
 """What stands in for CODE: `--hx`, or `--preset`, which also gives the defaults of the other options."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 from ...hw.presets import PRESETS, Preset, find_preset
-from ...model.decoding.settings import Settings
 from ...model.support.errors import InputError
 from .code import Hx, code_or_hx
 from .common import option
@@ -23,10 +22,9 @@ class PresetOption:
     def chosen(self) -> Preset | None:
         return None if self.preset is None else find_preset(self.preset)
 
-    @property
-    def settings(self) -> Settings | None:
-        """The preset's, if it decodes one round."""
-        return self.chosen.settings if self.chosen and isinstance(self.chosen.settings, Settings) else None
+    def keywords(self, rounds: Any = None) -> dict[str, Any]:
+        """Return the preset's options of a task, for the command line's own to amend."""
+        return self.chosen.keywords(rounds) if self.chosen else {}
 
     def code(self, given: str | None) -> str:
         """Return the code to use, when the command line named `given`."""

@@ -2,30 +2,22 @@
 
 import math
 import sys
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NamedTuple
-
-import numpy as np
+from typing import TYPE_CHECKING, Annotated
 
 from ...model.files.source import STANDARD_INPUT
-from ...model.frames.kinds import CIRCUIT_KINDS, READOUT_KINDS, inverted, rescaled
+from ...model.frames.kinds import rescaled
 from ...model.support.errors import InputError, unknown_name
 from ..output import tell
 from .common import option
 
 if TYPE_CHECKING:
-    import stim
+    from ...model.tasks.feed import Feed
+    from ...model.tasks.protocol import Task
 
-    from ...model.calibration.calibration import Calibration
-    from ...model.files.packed_width import TypicalShots
-    from ...model.files.reading import Reading
-    from ...model.files.readouts import ReadoutFile
-    from ...model.tasks.round import Setup
-
-__all__ = ["Batch", "ReadoutOptions", "readout_paths"]
+__all__ = ["ReadoutOptions", "readout_paths"]
 
 
 def readout_paths(given: list[str]) -> list[str]:
@@ -33,11 +25,6 @@ def readout_paths(given: list[str]) -> list[str]:
     if not given and sys.stdin.isatty():
         raise InputError("no readouts; name a file, or pipe them in")
     return given or [STANDARD_INPUT]
-
-
-class Batch(NamedTuple):
-    values: np.ndarray
-    sweep_bits: np.ndarray | None
 
 
 @dataclass(frozen=True)
@@ -82,74 +69,40 @@ class ReadoutOptions:
         option("A file with the sweep bits of each shot of a circuit.", panel="Files", metavar="FILE"),
     ] = None
 
-    def for_circuit(self) -> "ReadoutOptions":
-        """Return these options with a circuit's default, which is detector bits."""
-        return self if self.kind or self.levels or self.calibration else replace(self, kind="bits")
+    def open(
+        self,
+        paths: list[str],
+        task: "Task",
+        *,
+        default_kind: str | None = None,
+        appended: bool = False,
+        most: int | None = None,
+    ) -> "Feed":
+        """Return the frames of these files, in the scale and sign that the task takes."""
+        from ...model.calibration.calibration import Calibration, calibrated_llrs, contents_of
+        from ...model.tasks.feed import Feed, FileOptions
 
-    def files(
-        self, paths: list[str], widths: list[int], noun: str = "check", typical: "TypicalShots | None" = None
-    ) -> "list[ReadoutFile]":
-        """Return one file for each matrix, or one whose frames hold the checks of all."""
-        from ...model.calibration.calibration import contents_of
-        from ...model.files.readouts import ReadoutFile
+        self._check(task)
+        kind, convert, iq = self.kind or default_kind, None, False
+        if self.calibration:
+            calibration = Calibration.load(self.calibration)
+            contents = contents_of(calibration)
+            kind, iq = "llr", contents.iq
+            convert = partial(calibrated_llrs, calibration, task.assignment(contents.responses))
+        elif levels := self._levels():
+            kind, convert = "analog", partial(rescaled, satisfied=levels[0], unsatisfied=levels[1])
+        options = FileOptions(kind, self.input_format, self.bit_order, iq, appended, self.sweep_bits)
+        return Feed(paths, task, options, convert=convert, invert=self.invert, most=most, note=tell)
 
-        kinds = READOUT_KINDS if noun == "check" else CIRCUIT_KINDS
-        if self.kind not in (None, *kinds):
-            raise unknown_name("kind of readout", self.kind, kinds)
+    def _check(self, task: "Task") -> None:
+        if self.kind not in (None, *task.kinds):
+            raise unknown_name("kind of readout", self.kind, task.kinds)
         if self.levels is not None and (self.invert or self.kind not in (None, "analog")):
             raise InputError("--levels says all about analog values; leave out --kind and --invert")
         if self.calibration and (self.kind or self.levels or self.invert or self.bit_order):
             raise InputError(
                 "--calibration says what the values are; omit --kind, --levels, --invert and --bit-order"
             )
-        if len(paths) > len(widths) or paths.count(STANDARD_INPUT) > 1:
-            raise InputError("give one readout file, or with --joint two different ones: Hx's, then Hz's")
-        widths = widths if len(paths) > 1 else [sum(widths)]
-        kind = "llr" if self.calibration else "analog" if self._levels() else self.kind
-        iq = self._calibration is not None and contents_of(self._calibration).iq
-        files = [
-            ReadoutFile(*pair, kind, self.input_format, self.bit_order, noun, iq, typical)
-            for pair in zip(paths, widths, strict=True)
-        ]
-        if len({file.kind for file in files}) > 1:
-            raise InputError("one readout file holds bits; say --kind bits if the other does too")
-        return files
-
-    def reading(self, files: "list[ReadoutFile]", most: int, reader: "Setup | stim.Circuit") -> "Reading":
-        """Return the reading of these files, and of any sweep bits beside them."""
-        from ...model.files.reading import Reading
-        from ...model.files.readouts import ReadoutFile
-
-        if self.sweep_bits is None:
-            return Reading(files, most, tell)
-        if not (count := getattr(reader, "num_sweep_bits", 0)):
-            raise InputError("--sweep-bits is for a circuit that has sweep bits; leave it out")
-        if self.sweep_bits == STANDARD_INPUT == files[0].path:
-            raise InputError("the shots and their sweep bits cannot both come from standard input")
-        return Reading([*files, ReadoutFile(self.sweep_bits, count, "bits", noun="sweep bit")], most, tell)
-
-    def batches(self, reading: "Reading", kind: str, reader: "Setup | stim.Circuit") -> Iterator[Batch]:
-        """Yield the files' frames side by side, in the scale and sign that the decoder of `reader` takes."""
-        from ...model.calibration.calibration import assign, calibrated_llrs
-
-        calibration, levels = self._calibration, self._levels()
-        assignment = assign(calibration, reader) if calibration else None
-        for parts in reading:
-            sweep_bits = None if self.sweep_bits is None else parts.pop()
-            values = np.hstack(parts)
-            if calibration and assignment is not None:
-                values = calibrated_llrs(calibration, assignment, values)
-            elif levels:
-                values = rescaled(values, *levels)
-            elif self.invert:
-                values = inverted(values, kind)
-            yield Batch(values, sweep_bits)
-
-    @cached_property
-    def _calibration(self) -> "Calibration | None":
-        from ...model.calibration.calibration import Calibration
-
-        return Calibration.load(self.calibration) if self.calibration else None
 
     def _levels(self) -> tuple[float, float] | None:
         if self.levels is None:

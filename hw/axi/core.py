@@ -31,8 +31,9 @@ class AxiCore(Component):
 
     def __init__(self, design: Design, parameters: Mapping[str, int]) -> None:
         self.design = loaded_design(design)
+        self._framing = framing = design.architecture.framing
         self.result_layout = data.StructLayout(
-            design.result_layout.members | (_MISFITS if design.beats else {})
+            design.result_layout.members | ({} if framing.open_ended else _MISFITS)
         )
         self.identity = {
             "magic": register_map.MAGIC,
@@ -58,7 +59,7 @@ class AxiCore(Component):
                     address, Shape.cast(field.shape), writable=True, pulses=pulses
                 )
 
-        self._llr_bits = design.beat_layout.size - (design.beats is None)
+        self._llr_bits = framing.value_bits
         beat_bits, result_bits = (8 * whole_bytes(bits) for bits in (self._llr_bits, self.result_layout.size))
         super().__init__(
             {"aclk": In(1), "aresetn": In(1)}
@@ -81,8 +82,8 @@ class AxiCore(Component):
         result = self.result_layout(self.m_axis_tdata[: self.result_layout.size])
         flags = {name: core.result.payload[name] for name in _FLAGS if name in design.result_layout.members}
         m.d.comb += self.m_axis_tdata.eq(core.result.payload)
-        if design.beats:
-            flags |= self._fit_packets(m, core.llr, design.beats)
+        if not self._framing.open_ended:
+            flags |= self._fit_packets(m, core.llr, self._framing.beats)
             m.d.comb += [result[name].eq(flags[name]) for name in _MISFITS]
         else:
             m.d.comb += [
@@ -93,7 +94,7 @@ class AxiCore(Component):
         m.d.comb += [
             result.converged.eq(core.result.payload.converged & ~self.m_axis_tuser),
             self.m_axis_tuser.eq(Cat(flags.values()).any()),
-            self.m_axis_tlast.eq(1 if design.beats else core.result.payload.last),
+            self.m_axis_tlast.eq(core.result.payload.last if self._framing.open_ended else 1),
             core.result.ready.eq(self.m_axis_tready),
         ]
 

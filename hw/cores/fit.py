@@ -1,47 +1,53 @@
-"""What a whole bitstream will cost, and the fastest design that fits a board."""
+"""What a whole bitstream will cost, and the fastest core that fits a board."""
+
+from collections.abc import Sequence
 
 from ...model.support.reports import Progress
-from ..design import Design, folded_instead
 from ..lib.cost import Tally
 from ..lib.errors import HardwareError
 from ..lib.resources import Resources
-from ..link.bridge import count_bridge_cells
 from ..targets.boards import Board
 from ..targets.families import FAMILIES
+from .interface import Architecture
+from .table import rivals_of
 
-__all__ = ["announce_estimate", "estimate", "fastest_that_fits", "fits", "folded_advice"]
+__all__ = ["advice", "announce_estimate", "estimate", "fastest_that_fits", "fits"]
 
 _USABLE_FFS = 0.8
 
 
-def estimate(design: Design, board: Board) -> Resources:
+def estimate(architecture: Architecture, board: Board) -> Resources:
     """Return the cells of the core and its UART bridge, where it can have one."""
     tally = Tally(FAMILIES[board.family].costs)
-    design.architecture.count_cells(tally)
-    if design.architecture.input_name == "llr":
-        count_bridge_cells(tally, design)
+    architecture.count_cells(tally)
+    if architecture.input_name == "llr":
+        beat, result = architecture.beat_layout.size, architecture.result_layout.size
+        if (held := architecture.framing.linked_beats) > 1:
+            tally.ram(1, beat, held)
+        tally.logic(1, luts=550 + 0.7 * result, ffs=400 + 0.1 * result + 2 * beat)
     return tally.total()
 
 
-def announce_estimate(design: Design, board: Board, progress: Progress) -> Resources:
+def announce_estimate(architecture: Architecture, board: Board, progress: Progress) -> Resources:
     """Return the estimate, and tell it to whoever is about to wait for the tools."""
-    cost, cycles = estimate(design, board), design.architecture.latency.cycles_per_iteration
-    if len(design.architecture.parallelisms) == 1 and design.beats in (1, None):
-        subject, _ = design.architecture.name
+    cost, cycles = estimate(architecture, board), architecture.latency.cycles_per_iteration
+    framing = architecture.framing
+    if len(architecture.parallelisms) == 1 and (framing.open_ended or framing.beats == 1):
+        subject, _ = architecture.name
         progress(None, f"{subject} has no circulant structure or symmetry, so its core is fully parallel.")
-    if not fits(design, board):
-        progress(None, f"It is unlikely to fit {board.name}{_advice(design, board)}.")
+    if not fits(architecture, board):
+        progress(None, f"It is unlikely to fit {board.name}; {advice(architecture, board)}.")
     progress(
         None,
-        f"Estimate at --parallel {design.parallel}: {'' if design.beats else 'up to '}{cycles} cycles an "
+        f"Estimate at `parallel={architecture.parallel}`: {'up to ' * framing.open_ended}{cycles} cycles an "
         f"iteration; about {cost.luts:,} logic cells, {cost.ffs:,} flip-flops and {cost.brams} block RAMs "
         f"on {board.name}",
     )
     return cost
 
 
-def fits(design: Design, board: Board) -> bool:
-    needed, capacity = estimate(design, board), board.capacity
+def fits(architecture: Architecture, board: Board) -> bool:
+    needed, capacity = estimate(architecture, board), board.capacity
     return (
         needed.luts <= FAMILIES[board.family].costs.usable_share * capacity.luts
         and needed.ffs <= _USABLE_FFS * capacity.ffs
@@ -49,41 +55,30 @@ def fits(design: Design, board: Board) -> bool:
     )
 
 
-def folded_advice(design: Design, board: Board) -> str:
-    """Return a clause for a design that does not fit, if the folded core would."""
-    folded = folded_instead(design)
-    fitting = _fitting(folded, board) if folded else []
-    return f"; --architecture folded --parallel {fitting[-1].parallel} would fit" if fitting else ""
-
-
-def fastest_that_fits(design: Design, board: Board, *, may_fold: bool = False) -> Design:
-    """Return the design at the parallelism with the fewest cycles, among those estimated to fit.
-
-    If `may_fold`, the folded core competes too.
-    """
-    folded = folded_instead(design) if may_fold else None
-    fitting = _fitting(design, board) + (_fitting(folded, board) if folded else [])
+def fastest_that_fits(cores: Sequence[Architecture], board: Board) -> Architecture:
+    """Return the core and the parallelism with the fewest cycles, among those estimated to fit."""
+    fitting = [option for core in cores for option in _fitting(core, board)]
     if not fitting:
-        needed = estimate(design.with_parallel(1), board)
+        needed = estimate(cores[0].with_parallel(1), board)
         raise HardwareError(
             f"the design does not fit {board.name} at any parallelism: it needs about "
-            f"{needed.luts:,} logic cells, {needed.ffs:,} flip-flops and {needed.brams} block RAMs"
-            f"{_advice(design, board)}"
+            f"{needed.luts:,} logic cells, {needed.ffs:,} flip-flops and {needed.brams} block RAMs; "
+            f"{advice(cores[0], board)}"
         )
-    return min(fitting, key=lambda option: option.architecture.latency)
+    return min(fitting, key=lambda option: option.latency)
 
 
-def _advice(design: Design, board: Board) -> str:
-    """Return a clause that says what to change in a design that does not fit."""
-    if folded := folded_advice(design, board):
-        return folded
-    if fitting := _fitting(design, board):
-        return f"; --parallel {fitting[-1].parallel} would fit"
-    if design.beats is None:
-        return "; lower --bits, --window or --queue, or take a larger --board"
-    return "; lower --bits, take a larger --board, or try a circulant core with --schedule layered"
+def advice(architecture: Architecture, board: Board) -> str:
+    """Say what to change in a design that does not fit."""
+    for rival in rivals_of(architecture):
+        if fitting := _fitting(rival, board):
+            return f'`architecture="{rival.kind}"` `parallel={fitting[-1].parallel}` would fit'
+    smaller = [each for each in _fitting(architecture, board) if each.parallel < architecture.parallel]
+    if smaller:
+        return f"`parallel={smaller[-1].parallel}` would fit"
+    return f"{architecture.ways_to_shrink}, or take a larger `board`"
 
 
-def _fitting(design: Design, board: Board) -> list[Design]:
-    options = map(design.with_parallel, design.architecture.parallelisms)
+def _fitting(architecture: Architecture, board: Board) -> list[Architecture]:
+    options = map(architecture.with_parallel, architecture.parallelisms)
     return [option for option in options if fits(option, board)]

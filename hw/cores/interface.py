@@ -2,19 +2,23 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, Protocol, TypeVar
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 from amaranth.lib import data, stream, wiring
 
+from ...model.calibration.calibration import CalibrationLike
 from ...model.support.errors import InputError
+from ...model.tasks.protocol import Task
 from ..lib.component import Component, In, Out
 from ..lib.cost import Tally
 
 __all__ = [
     "Architecture",
     "BeatLayout",
+    "CoreOptions",
+    "Framing",
     "Latency",
     "RunTimeRam",
     "checked_parameters",
@@ -23,20 +27,46 @@ __all__ = [
 ]
 
 BeatLayout = data.ArrayLayout | data.StructLayout
-_Plan = TypeVar("_Plan", contravariant=True)
+_MOST_LINKED_BEATS = 512
+
+
+class CoreOptions(NamedTuple):
+    """What chooses a core beside its task and its parallelism, as `Design` takes it."""
+
+    queue: int | None = None
+    calibration: CalibrationLike | None = None
+    iq_bits: int | None = None
+    iq_unit: float | None = None
+
+
+class Framing(NamedTuple):
+    """How a frame arrives, and how it is answered."""
+
+    beats: int
+    """Of every frame; or the fewest, if frames are open-ended."""
+    value_bits: int
+    """Of a beat, without any `last`."""
+    open_ended: bool = False
+    """A frame may have any length, and has one result or more. The highest bit of a beat, and of a result,
+    is then `last`. Otherwise a frame has one result."""
+
+    @property
+    def linked_beats(self) -> int:
+        """The most that a board's link takes. It holds a frame whole until its CRC is checked."""
+        return _MOST_LINKED_BEATS if self.open_ended else self.beats
 
 
 class Latency(NamedTuple):
     """The clock edges that one result takes, when neither stream stalls.
 
-    They are exact where frames have a fixed number of beats, and otherwise an upper bound.
+    They are exact, except that for open-ended frames they are an upper bound.
     """
 
     cycles_per_iteration: int
     fixed_cycles: int
 
 
-class RunTimeRam(Protocol[_Plan]):
+class RunTimeRam(Protocol):
     """Numbers that are too many for ports. A core holds them in a RAM, to be rewritten between frames."""
 
     @property
@@ -47,26 +77,33 @@ class RunTimeRam(Protocol[_Plan]):
     def port(self) -> data.StructLayout:
         """`data` goes to `address` in a cycle with `write`."""
 
-    def words(self, plan: _Plan) -> dict[int, int]:
+    def words(self, plan: Any) -> dict[int, int]:
         """Return the word at each address that makes the core decode as `plan` does."""
 
     @property
     def loaded(self) -> bool:
         """Whether it starts with the words of some plan."""
 
-    def preloaded(self, plan: _Plan) -> "Architecture[_Plan]":
-        """Return the architecture whose RAM starts with those words. A reset leaves the RAM alone."""
+    def preloaded(self, task: Any) -> "Architecture":
+        """Return the architecture whose RAM starts with a task's words. A reset leaves the RAM alone."""
 
 
-class Architecture(Protocol[_Plan]):
+class Architecture(Protocol):
     """One way to build one decoder, at one parallelism.
 
-    Its core takes a frame as beats of a stream, and answers on another. Frames come in one of two shapes:
-
-    - `beats` beats, with one result.
-    - Any number of beats, where `beats` is None, with one result or more. A beat is then `llr` and above it
-      a bit `last`, and the result's highest bit is its `last`.
+    Its core takes a frame as beats of a stream, and answers on another.
     """
+
+    @property
+    def kind(self) -> str:
+        """Its name in the table of cores."""
+
+    @property
+    def task(self) -> Task:
+        """What it decodes, with the defaults that the core has chosen."""
+
+    @property
+    def options(self) -> CoreOptions: ...
 
     @property
     def name(self) -> tuple[str, str]:
@@ -79,11 +116,13 @@ class Architecture(Protocol[_Plan]):
     def parallelisms(self) -> Sequence[int]:
         """The values of `parallel` that are worth building for this decoder, the least first."""
 
+    def with_parallel(self, parallel: int | str) -> Self: ...
+
     def component(self) -> Component:
         """Return a new core, with the ports of `core_ports`."""
 
     @property
-    def beats(self) -> int | None: ...
+    def framing(self) -> Framing: ...
 
     @property
     def beat_layout(self) -> BeatLayout: ...
@@ -113,11 +152,11 @@ class Architecture(Protocol[_Plan]):
     def parameter_layout(self) -> data.StructLayout:
         """What is set at run time. The core samples it with a frame's first beat."""
 
-    def parameter_values(self, plan: _Plan) -> dict[str, int]:
+    def parameter_values(self, plan: Any) -> dict[str, int]:
         """Return the parameters that make the core decode as `plan` does, or raise InputError."""
 
     @property
-    def ram(self) -> RunTimeRam[_Plan] | None: ...
+    def ram(self) -> RunTimeRam | None: ...
 
     @property
     def latency(self) -> Latency: ...
@@ -135,11 +174,21 @@ class Architecture(Protocol[_Plan]):
     def describe(self) -> dict[str, dict[str, object]]:
         """Return the manifest's `code`, `design`, `timing` and `formats`."""
 
-    def describe_point(self, plan: _Plan) -> dict[str, object]:
-        """Return what the manifest says of an operating point, beside its parameters."""
+    def describe_point(self, task: Any) -> dict[str, object]:
+        """Return what the manifest says of the task at some noise, beside its parameters."""
+
+    @property
+    def ways_to_shrink(self) -> str:
+        """What else to change in a design that fits a board at no parallelism."""
+
+    def cautions(self, *, has_front_end: bool = False) -> list[str]:
+        """Say where the core's inputs are not simply what the task's device records."""
+
+    def plans_of(self, lengths: Iterable[int]) -> list[Any]:
+        """Return the task's plan at about these numbers of beats, if it can have other lengths."""
 
 
-def core_ports(architecture: Architecture[_Plan]) -> dict[str, wiring.Member]:
+def core_ports(architecture: Architecture) -> dict[str, wiring.Member]:
     status = architecture.status_layout
     return {
         "parameters": In(architecture.parameter_layout),

@@ -2,6 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Self
 
 import numpy as np
 from amaranth.lib import data
@@ -9,10 +12,12 @@ from amaranth.lib import data
 from ...model.decoding.arithmetic import BETA_BITS
 from ...model.decoding.plan import Llrs, Plan
 from ...model.decoding.schedules import Layers
-from ...model.tasks.round import Setup
+from ...model.frames.noise import PauliNoise
+from ...model.tasks.protocol import Task
+from ...model.tasks.round import RoundTask
 from ..lib.packing import lane_bits, llr_words
 from ..nodes.formats import Formats
-from .interface import Latency
+from .interface import CoreOptions, Framing, Latency
 
 __all__ = ["OneRoundArchitecture"]
 
@@ -23,9 +28,24 @@ class OneRoundArchitecture(ABC):
     input_name = "llr"
     kind: str
     parallel: int
+    takes_column_priors = False
 
-    def __init__(self, setup: Setup, formats: Formats) -> None:
-        self._setup, self.formats = setup, formats
+    def __init__(self, task: RoundTask, parallel: int | str, options: CoreOptions) -> None:
+        self.task, self.options = task, options
+        self.formats = Formats(task.settings, column_priors=self.takes_column_priors)
+
+    @classmethod
+    def refusal(cls, task: Task) -> str | None:
+        if isinstance(task, RoundTask):
+            return None
+        return f"the {cls.kind} architecture decodes a code, and this is {task.subject}; leave it out"
+
+    def with_parallel(self, parallel: int | str) -> Self:
+        return type(self)(self.task, parallel, self.options)
+
+    @property
+    def framing(self) -> Framing:
+        return Framing(self.beats, self.beat_layout.size)
 
     @property
     @abstractmethod
@@ -44,7 +64,7 @@ class OneRoundArchitecture(ABC):
 
     @property
     def name(self) -> tuple[str, str]:
-        return self._setup.code.name, self._setup.sector or "joint"
+        return self.task.code.name, self.task.sector or "joint"
 
     def beat_bits(self, llrs: Llrs) -> np.ndarray:
         bits = self.formats.llr.size
@@ -52,7 +72,7 @@ class OneRoundArchitecture(ABC):
 
     @property
     def result_layout(self) -> data.StructLayout:
-        graph = self._setup.graph
+        graph = self.task.graph
         return data.StructLayout(
             {
                 "error": graph.variables,
@@ -74,17 +94,17 @@ class OneRoundArchitecture(ABC):
         return self.formats.parameters
 
     def identity(self) -> dict[str, object]:
-        settings = self._setup.settings
+        settings = self.task.settings
         decoder = {name: getattr(settings, name) for name in ("rule", "schedule", "beta", "memory")}
         return {"sector": self.name[1], "parallel": self.parallel, **decoder, **vars(settings.arithmetic)}
 
     def describe(self) -> dict[str, dict[str, object]]:
-        setup, graph, arithmetic = self._setup, self._setup.graph, self.formats.arithmetic
+        task, graph, arithmetic = self.task, self.task.graph, self.formats.arithmetic
         iteration, fixed = self.latency
         return {
-            "code": {"name": setup.code.name, "n": setup.code.n, "lift": graph.protograph.lift},
+            "code": {"name": task.code.name, "n": task.code.n, "lift": graph.protograph.lift},
             "design": {
-                "sector": setup.sector,
+                "sector": task.sector,
                 "parallel": self.parallel,
                 "checks": graph.checks,
                 "variables": graph.variables,
@@ -95,7 +115,7 @@ class OneRoundArchitecture(ABC):
             "timing": {
                 "latency_formula": f"{iteration} * iterations + {fixed}",
                 **self.latency._asdict(),
-                "worst_case_cycles": iteration * setup.settings.max_iter + fixed,
+                "worst_case_cycles": iteration * task.settings.max_iter + fixed,
                 "cycles_between_frames": 1,
             },
             "formats": {
@@ -107,22 +127,39 @@ class OneRoundArchitecture(ABC):
             },
         }
 
-    def describe_point(self, plan: Plan) -> dict[str, object]:
+    def describe_point(self, task: RoundTask) -> dict[str, object]:
+        errors, plan = task.conditions.noise.errors, task.plan
+        noise = (
+            {"p": asdict(errors)}
+            if isinstance(errors, PauliNoise)
+            else {"error_rate": np.asarray(errors).tolist()}
+        )
         gain = float(plan.gain("analog")[0])
-        return {"step": plan.step, "gain": gain if math.isfinite(gain) else None}
+        return {
+            **noise,
+            "sigma": float(plan.sigma[0]),
+            "step": plan.step,
+            "gain": gain if math.isfinite(gain) else None,
+        }
+
+    def cautions(self, *, has_front_end: bool = False) -> list[str]:
+        return []
+
+    def plans_of(self, lengths: Iterable[int]) -> list[Plan]:
+        return []
 
     @property
     def _layers(self) -> Layers:
-        return self._setup.graph.layers(self._setup.settings.schedule)
+        return self.task.graph.layers(self.task.settings.schedule)
 
     @property
     def _decoder_facts(self) -> list[object]:
         """What a fingerprint holds beside the matrix and its layout."""
-        arithmetic, settings = self.formats.arithmetic, self._setup.settings
+        arithmetic, settings = self.formats.arithmetic, self.task.settings
         return [
             settings.rule,
             [arithmetic.bits, arithmetic.limit, arithmetic.ceiling],
             [arithmetic.beta_factor, arithmetic.beta_offset],
             [[name, field.width] for name, field in self.parameter_layout],
-            self._setup.graph.memory_pattern().tolist() if settings.memory else None,
+            self.task.graph.memory_pattern().tolist() if settings.memory else None,
         ]

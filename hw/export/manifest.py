@@ -5,15 +5,12 @@ from dataclasses import asdict
 from importlib import metadata
 from typing import Any
 
-import numpy as np
 from amaranth import Shape
 from amaranth.lib import wiring
 
-from ...model.decoding.plan import Plan
-from ...model.frames.noise import Conditions, PauliNoise
+from ...model.frames.noise import Conditions
 from ..axi import AxiCore, register_map
 from ..design import Design
-from ..operating_point import plan_at
 
 __all__ = ["MANIFEST_VERSION", "describe", "manifest"]
 
@@ -41,16 +38,8 @@ def manifest(
     conditions: Conditions,
 ) -> dict[str, Any]:
     """Return the manifest of `top`, with the run-time parameters worked out for some noise."""
-    architecture, plan = design.architecture, plan_at(design, conditions)
-    noise: dict[str, object] = {}
-    if isinstance(plan, Plan):
-        errors = conditions.noise.errors
-        noise = (
-            {"p": asdict(errors)}
-            if isinstance(errors, PauliNoise)
-            else {"error_rate": np.asarray(errors).tolist()}
-        )
-        noise["sigma"] = float(plan.sigma[0])
+    architecture = design.architecture
+    task = architecture.task.at(conditions)
     # Amaranth adds the clock and the reset of a module that does not name its own.
     implied = {} if isinstance(top, AxiCore) else {"clk": wiring.In(1), "rst": wiring.In(1)}
     ports = {
@@ -71,9 +60,8 @@ def manifest(
         "ports": ports,
         **({"axi": _axi(top)} if isinstance(top, AxiCore) else {}),
         "formats": architecture.describe()["formats"],
-        "operating_point": noise
-        | architecture.describe_point(plan)
-        | {"parameters": architecture.parameter_values(plan)},
+        "operating_point": architecture.describe_point(task)
+        | {"parameters": architecture.parameter_values(task.plan)},
     }
 
 

@@ -13,16 +13,16 @@ class PlainCore(Component):
 
     def __init__(self, design: Design) -> None:
         self.design = design
-        architecture, has_last = design.architecture, design.beats is None
+        architecture, framing = design.architecture, design.architecture.framing
         self.input_port = f"in_{architecture.input_name}"
-        self.input_bits = design.beat_layout.size - has_last
+        self.input_bits = framing.value_bits
         self.ram_ports = (
             {f"ram_{name}": field for name, field in architecture.ram.port} if architecture.ram else {}
         )
         super().__init__(
             {name: In(field.shape) for name, field in architecture.parameter_layout}
             | {"in_valid": In(1), "in_ready": Out(1), self.input_port: In(self.input_bits)}
-            | ({"in_last": In(1)} if has_last else {})
+            | ({"in_last": In(1)} if framing.open_ended else {})
             | {"out_valid": Out(1), "out_ready": In(1)}
             | {f"out_{name}": Out(field.shape) for name, field in design.result_layout}
             | {name: Out(field.shape) for name, field in architecture.status_layout}
@@ -39,7 +39,7 @@ class PlainCore(Component):
         m.d.comb += [
             core.llr.valid.eq(self.in_valid),
             self.in_ready.eq(core.llr.ready),
-            core.llr.payload.eq(beat if self.design.beats else Cat(beat, self.in_last)),
+            core.llr.payload.eq(Cat(beat, self.in_last) if architecture.framing.open_ended else beat),
             self.out_valid.eq(core.result.valid),
             core.result.ready.eq(self.out_ready),
         ]

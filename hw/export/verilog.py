@@ -79,7 +79,7 @@ def refuse_port_name(name: str, ports: Container[str]) -> None:
     if name in ports:
         raise InputError(
             f"{name!r} cannot name a module, since Verilator refuses one with the name of a port; "
-            "choose another --name"
+            "choose another `name`"
         )
 
 

@@ -21,10 +21,6 @@ DEFAULT_PLACER = "heap"
 PLACERS = {"heap": ["--placer-heap-timingweight", "30"], "static": ["--placer", "static"]}
 ROUTED = "routed.txt"
 USABLE_SPEED = 0.97  # the rest is a margin for jitter
-_SHRINK = (
-    "it shrinks with a lower --parallel or --bits, and a circulant core with --schedule layered; "
-    "or try another --board"
-)
 _LOG = "nextpnr.log"
 
 
@@ -58,7 +54,8 @@ def place_and_route(
         run_tool(command, folder=folder, log=folder / _LOG, time_limit=time_limit, watch=_Narrator(progress))
     except ToolTimeoutError as error:
         raise HardwareError(
-            f"{error}; try another --seed or --placer, or a longer --time-limit; {_SHRINK}"
+            f"{error}; try another `seed` or `placer`, a longer `time_limit`, a lower `parallel` "
+            "or a larger `board`"
         ) from None
     except HardwareError:
         if need := _lack_of_room((folder / _LOG).read_text(errors="replace")):
@@ -70,7 +67,7 @@ def place_and_route(
     if "Hold/min time violation" in (folder / _LOG).read_text(errors="replace"):
         raise HardwareError(
             f"the design misses timing: it has a hold violation, which no slower clock mends; "
-            f"try another --seed, and see {folder / _LOG} for the path"
+            f"try another `seed`, and see {folder / _LOG} for the path"
         )
     report = json.loads((folder / "timing.json").read_text())
     (clock,) = report["fmax"].values()
@@ -81,8 +78,8 @@ def place_and_route(
     if clock["achieved"] < clock_mhz:
         raise HardwareError(
             f"the design misses timing: it routes at {clock['achieved']:.1f} MHz, and its clock is "
-            f"{clock_mhz:.5g} MHz; give --clock {math.floor(USABLE_SPEED * clock['achieved'])}, "
-            "try another --seed or --placer, or lower --parallel"
+            f"{clock_mhz:.5g} MHz; give `clock={math.floor(USABLE_SPEED * clock['achieved'])}`, "
+            "try another `seed` or `placer`, or lower `parallel`"
         )
     used = {cell: counts["used"] for cell, counts in report["utilization"].items()}
     luts, brams = used[family.logic_cell], used[family.ram_cell]
@@ -114,7 +111,7 @@ class _Narrator:
 
 
 def too_large(board: Board, need: str) -> TooLargeError:
-    return TooLargeError(f"the design does not fit {board.name}: it needs {need}; {_SHRINK}")
+    return TooLargeError(f"the design does not fit {board.name}: it needs {need}")
 
 
 def _lack_of_room(log: str) -> str | None:

@@ -14,7 +14,7 @@ from ...model.files.scratch import naming
 from ...model.support.errors import unknown_name
 from ...model.support.reports import Progress, Report, silent
 from ...model.support.validation import output_folder, real_number, whole_number
-from ..cores.fit import announce_estimate, folded_advice
+from ..cores.fit import advice, announce_estimate
 from ..design import Design, checked_design
 from ..export.manifest import describe
 from ..export.verilog import design_name
@@ -87,7 +87,7 @@ def synthesize(
     name = design_name(linkable(checked_design(design)))
     yosys, router, packer = map(Program.find, ("yosys", family.router, family.packer))
     clock_mhz, started = float(pll.mhz), time.monotonic()
-    expected = announce_estimate(design, target, progress)
+    expected = announce_estimate(design.architecture, target, progress)
     work = folder / f"{name}-work"
     bitstream, report_file = folder / (name + family.bitstream_suffix), folder / f"{name}.report.json"
     check_outputs(bitstream, report_file)
@@ -119,7 +119,7 @@ def synthesize(
             progress=progress,
         )
     except TooLargeError as error:
-        raise TooLargeError(f"{error}{folded_advice(design, target)}") from None
+        raise TooLargeError(f"{error}; {advice(design.architecture, target)}") from None
 
     progress(None, "Packing the bitstream")
     run_tool([packer.command, ROUTED, "packed"], folder=work, log=work / "pack.log")

@@ -8,7 +8,6 @@ from amaranth.lib import data, memory, stream
 from ..lib.component import Component, In, Out
 from ..lib.logic import carried, delayed, register
 from ..lib.ram import Ram
-from .protocol import MOST_BEATS
 
 __all__ = ["BeatStore", "PacedBeatStore"]
 
@@ -70,16 +69,17 @@ class BeatStore(Component):
 class PacedBeatStore(Component):
     """As `BeatStore`, for a frame that ends at a beat with `last`, and a core that sets the pace."""
 
-    def __init__(self, layout: data.Layout) -> None:
+    def __init__(self, layout: data.Layout, most_beats: int) -> None:
+        self._most_beats = most_beats
         super().__init__(_INPUTS | {"beats": Out(stream.Signature(layout))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         beat = _collected(m, self.bits, len(self.beats.payload.as_value()))
         ram, written, read = (
-            Ram(m, "ram", len(beat), MOST_BEATS),
-            Signal(range(MOST_BEATS)),
-            Signal(range(MOST_BEATS)),
+            Ram(m, "ram", len(beat), self._most_beats),
+            Signal(range(self._most_beats)),
+            Signal(range(self._most_beats)),
         )
         writes = delayed(m, self.bits.valid & self.beat_ends, 2, "write")
         ram.write(register(m, written, "write_address"), beat, writes)

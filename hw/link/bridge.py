@@ -7,15 +7,13 @@ from ...model.support.errors import InputError
 from ...model.support.validation import whole_number
 from ..design import Design
 from ..lib.component import Component, In, Out
-from ..lib.cost import Tally
 from ..lib.logic import register
-from .protocol import MOST_BEATS
 from .reply import ReplyWriter
 from .request import RequestReader
 from .slip import Deframer, Framer
 from .uart import UartReceiver, UartTransmitter
 
-__all__ = ["LEAST_DIVISOR", "UartBridge", "count_bridge_cells", "linkable", "longest_frame"]
+__all__ = ["LEAST_DIVISOR", "UartBridge", "linkable", "longest_frame"]
 
 LEAST_DIVISOR = 4
 _LARGEST_DIVISOR = 1 << 24
@@ -120,12 +118,4 @@ def longest_frame(design: Design) -> int:
     """Return the most cycles that any request can keep the core busy."""
     architecture = design.architecture
     most_iterations = (1 << architecture.parameter_layout["max_iter"].width) - 1
-    return architecture.results(design.beats or MOST_BEATS) * design.latency_cycles(most_iterations)
-
-
-def count_bridge_cells(tally: Tally, design: Design) -> None:
-    """Add what the bridge is expected to cost, without its core."""
-    beat, result = design.beat_layout.size, design.result_layout.size
-    if design.beats != 1:
-        tally.ram(1, beat, design.beats or MOST_BEATS)
-    tally.logic(1, luts=550 + 0.7 * result, ffs=400 + 0.1 * result + 2 * beat)
+    return architecture.results(architecture.framing.linked_beats) * design.latency_cycles(most_iterations)

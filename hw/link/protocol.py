@@ -16,7 +16,6 @@ __all__ = [
     "ESC",
     "ESCAPED_END",
     "ESCAPED_ESC",
-    "MOST_BEATS",
     "REPLY_HEADER",
     "REQUEST_HEADER",
     "VERSION",
@@ -44,8 +43,6 @@ REQUEST_HEADER = data.StructLayout({"kind": 8, "tag": 32})
 REPLY_HEADER = data.StructLayout({"kind": 8, "tag": 32, "version": 8, "fingerprint": 32})
 
 CYCLES_BITS = 64
-MOST_BEATS = 512
-"""In a frame that may have any length. The board holds it whole until its CRC is checked."""
 _LONGEST_NAME = 32
 
 

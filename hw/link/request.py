@@ -9,7 +9,7 @@ from ..design import Design
 from ..lib.component import Component, In, Out
 from ..lib.logic import record, register
 from .beat_store import BeatStore, PacedBeatStore
-from .protocol import CRC, MOST_BEATS, REQUEST_HEADER, Kind, ram_bits
+from .protocol import CRC, REQUEST_HEADER, Kind, ram_bits
 
 __all__ = ["RequestReader"]
 
@@ -37,7 +37,11 @@ class RequestReader(Component):
                 "identify": Out(1),
                 "tag": Out(REQUEST_HEADER["tag"].shape),
                 "parameters": Out(design.architecture.parameter_layout),
-                "beats": Out(stream.Signature(design.beat_layout, always_ready=design.beats is not None)),
+                "beats": Out(
+                    stream.Signature(
+                        design.beat_layout, always_ready=not design.architecture.framing.open_ended
+                    )
+                ),
             }
             | ({"ram": Out(design.architecture.ram.port)} if design.architecture.ram else {})
         )
@@ -45,11 +49,8 @@ class RequestReader(Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         design, bit = self._design, self.bits.valid
-        m.submodules.store = store = (
-            BeatStore(design.beat_layout, design.beats)
-            if design.beats
-            else PacedBeatStore(design.beat_layout)
-        )
+        open_ended, beats = design.architecture.framing.open_ended, design.architecture.framing.linked_beats
+        m.submodules.store = store = (PacedBeatStore if open_ended else BeatStore)(design.beat_layout, beats)
         wiring.connect(m, store.beats, wiring.flipped(self.beats))
         m.d.comb += [store.bits.payload.eq(self.bits.payload), store.play.eq(self.decode)]
 
@@ -58,10 +59,9 @@ class RequestReader(Component):
         m.d.comb += [self.tag.eq(header.tag), self.parameters.eq(parameters)]
 
         parameter_bits, beat_bits = design.architecture.parameter_layout.size, design.beat_layout.size
-        beats = design.beats or MOST_BEATS
         ram = design.architecture.ram
         word_bits = ram.port["data"].width if ram else 0
-        padding = -(parameter_bits + ram_bits(design) + beats * beat_bits) % 8 if design.beats else 0
+        padding = 0 if open_ended else -(parameter_bits + ram_bits(design) + beats * beat_bits) % 8
         trailer_bits = padding + CRC.crc_width
         longest = max(REQUEST_HEADER.size, parameter_bits, beat_bits, trailer_bits)
         # Each count runs down to -1, so that its sign marks the last.
@@ -113,9 +113,9 @@ class RequestReader(Component):
             with m.State("BEATS"):
                 m.d.comb += [store.bits.valid.eq(bit), store.beat_ends.eq(bits_left[-1])]
                 # The last bit of a beat is its `last`, where it has one.
-                with m.If(field_ends & (beats_left[-1] if design.beats else self.bits.payload)):
+                with m.If(field_ends & (self.bits.payload if open_ended else beats_left[-1])):
                     expect("TRAILER", trailer_bits)
-                if not design.beats:
+                if open_ended:
                     with m.Elif(field_ends & beats_left[-1]):
                         m.next = "IGNORE"
                 with m.Elif(field_ends):
@@ -125,11 +125,11 @@ class RequestReader(Component):
             with m.State("TRAILER"):
                 with m.If(field_ends):
                     m.next = "COMPLETE"
-                    if not design.beats:  # up to seven bits more are padding
+                    if open_ended:  # up to seven bits more are padding
                         expect("COMPLETE", 8)
                 restart_at_end()
             with m.State("COMPLETE"):
-                with m.If(bit if design.beats else field_ends):
+                with m.If(field_ends if open_ended else bit):
                     m.next = "IGNORE"
                 restart_at_end()
             with m.State("IGNORE"):

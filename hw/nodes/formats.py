@@ -33,7 +33,7 @@ class Formats:
 
     def __init__(self, settings: Settings, *, column_priors: bool = False) -> None:
         if settings.arithmetic is None:
-            raise InputError("the hardware computes in fixed point; leave out --float, or give a FixedPoint")
+            raise InputError("the hardware computes in fixed point; leave out `arithmetic=None`")
         self.settings = settings
         self.column_priors = column_priors
         self.rule = RULES[settings.rule]

@@ -13,7 +13,6 @@ from ..files.atomic import atomic_output
 from ..files.source import open_input
 from ..support.errors import InputError
 from ..support.validation import truth_value
-from ..tasks.round import Setup
 from .assignment import Assignment
 from .drift import warn_if_astray
 from .projection import STATE_NAMES
@@ -23,7 +22,6 @@ from .stored import Contents, from_json, to_json
 __all__ = [
     "Calibration",
     "CalibrationLike",
-    "assign",
     "calibrated_llrs",
     "complex_shots",
     "contents_of",
@@ -163,14 +161,6 @@ def calibrated_llrs(calibration: Calibration, assignment: Assignment, shots: np.
     shots = shot_array("the shots", shots).astype(np.complex128, copy=False)
     warn_if_astray(assignment, shots.reshape(-1, assignment.columns))
     return assignment.llrs(shots)
-
-
-def assign(calibration: Calibration, reader: Setup | stim.Circuit) -> Assignment:
-    """Give a qubit of the calibration to each check of a decoder, or to each measurement of a circuit."""
-    responses = contents_of(calibration).responses
-    if isinstance(reader, Setup):
-        return Assignment.to_checks(responses, reader.code, reader.sectors)
-    return Assignment.to_measurements(responses, reader)
 
 
 def complex_shots(calibration: Calibration, shots: ArrayLike) -> np.ndarray:

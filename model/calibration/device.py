@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import stim
 
-from ...sim.rates.metadata import Metadata
 from ..circuits.measurements import Measurements
 from ..circuits.soft_values import sigma_for
 from ..codes import Code
@@ -27,7 +26,7 @@ class Device:
     decay: float = 0.0
 
     @property
-    def metadata(self) -> Metadata:
+    def metadata(self) -> dict[str, object]:
         if self.calibration is None:
             return {"decay": self.decay}
         return {"calibration": self.calibration.digest, "sigma": None}
@@ -60,7 +59,7 @@ def devices(
     calibrated = [each for each in calibrations if each is not None]
     decaying = [each for each in decays if each is not None]
     if calibrated and decaying:
-        raise InputError("a calibration holds its device's decay; leave out --decay, or --calibration")
+        raise InputError("a calibration holds its device's decay; leave out `decay`, or `calibration`")
     if calibrated:
         return [None if each is None else Device(load_calibration(each)) for each in calibrations]
     return [None if each is None else Device(decay=check_decay(each)) for each in decays]

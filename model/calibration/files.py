@@ -43,7 +43,7 @@ def _read(location: Location, real: bool) -> Numbers:
     with errors_in(location):
         paired = paired_columns(values, names)
         if paired is not None and real:
-            raise InputError("the header names I and Q, and --real says that there is no Q; leave it out")
+            raise InputError("the header names I and Q, and `real` says that there is no Q; leave it out")
     if paired is not None:
         return Numbers(paired, tuple(names[i] for i, _ in iq_pairs(names)))
     if values.ndim == 2 and len(values) == 1:  # MATLAB writes a vector as one row

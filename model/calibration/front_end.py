@@ -128,12 +128,12 @@ class FrontEnd:
         if np.abs(counts).max() >= top:
             raise InputError(
                 f"a peak lies at {np.abs(counts).max():,.0f} counts, beyond {ports}; "
-                "raise --iq-bits or --iq-unit"
+                "raise `iq_bits` or `iq_unit`"
             )
         if (apart := np.linalg.norm(counts[0] - counts[1])) < _LEAST_COUNTS_APART:
             raise InputError(
                 f"the peaks of a qubit lie {apart:.2g} counts apart on {ports}, and the front end needs "
-                f"{_LEAST_COUNTS_APART}; lower --iq-unit, raise --iq-bits, or take the offset off the shots"
+                f"{_LEAST_COUNTS_APART}; lower `iq_unit`, raise `iq_bits`, or take the offset off the shots"
             )
         if response.leak_axis is not None and not self.erases:
             raise InputError(

@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 from collections import Counter
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeAlias
@@ -36,6 +37,11 @@ class NamedCircuit:
     basis: str | None = None
     """Known only for a built-in experiment, as is its readout error where that is not p."""
     readout_error: float | None = None
+    file: Location | None = field(default=None, compare=False)
+
+    def in_errors(self) -> AbstractContextManager[None]:
+        """Put the name of its file, if it has one, in front of any InputError."""
+        return errors_in(*filter(None, [self.file]))
 
     @cached_property
     def digest(self) -> str:
@@ -68,7 +74,7 @@ def load_circuit(
         code = load_code(source)
         if rounds is None:
             raise InputError(
-                f"{code.name} is a code, and not a circuit; give --rounds for its memory experiment"
+                f"{code.name} is a code, and not a circuit; give `rounds` for its memory experiment"
             )
         p, basis = DEFAULT_CIRCUIT_P if p is None else p, basis or "z"
         circuit = memory_circuit(code, rounds=rounds, p=p, basis=basis, readout_error=readout_error)
@@ -76,10 +82,10 @@ def load_circuit(
         readout_error = None if readout_error is None else float(readout_error)
         return NamedCircuit(circuit, code.name, float(p), basis, readout_error)
 
-    stated = {"rounds": rounds, "p": p, "basis": basis, "readout-error": readout_error}
+    stated = {"rounds": rounds, "p": p, "basis": basis, "readout_error": readout_error}
     for name in (name for name, value in stated.items() if value is not None):
         raise InputError(
-            f"--{name} is for a code's memory experiment, and a circuit has its own; leave it out"
+            f"`{name}` is for a code's memory experiment, and a circuit has its own; leave it out"
         )
     if isinstance(source, NamedCircuit):
         return source
@@ -96,8 +102,8 @@ def _load_file(location: Location) -> NamedCircuit:
         check_size(source)
     if found := _P_IN_NAME.search(stem):
         name = (stem[: found.start()] + stem[found.end() :]).strip(",_- ")
-        return NamedCircuit(source, name or "circuit", float(found[1]))
-    return NamedCircuit(source, stem, _commonest_noise(source))
+        return NamedCircuit(source, name or "circuit", float(found[1]), file=location)
+    return NamedCircuit(source, stem, _commonest_noise(source), file=location)
 
 
 def _was_drawn_wrongly(source: Source) -> bool:

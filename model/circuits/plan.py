@@ -74,6 +74,19 @@ class CircuitPlan:
             )
         return self.source
 
+    @property
+    def description(self) -> str:
+        used, total, window = len(self.rounds.detectors), self.source.num_detectors, self.settings.window
+        detectors = f"all {total:,} detectors"
+        if used < total:
+            detectors = f"the {used:,} of {total:,} detectors in the observables' basis"
+        rounds = f"{self.rounds.measured:,} round{'s' * (self.rounds.measured > 1)}"
+        manner = "decoded whole"
+        if window and len(self.hard_positions) > 1:
+            manner = f"{len(self.hard_positions):,} windows of {window[0]} that commit {window[1]}"
+        rounds += f" (found from the {self.rounds.found_from})"
+        return f"{detectors}, {self.faults:,} faults, {rounds}, {manner}"
+
     def units(self, llrs: np.ndarray) -> np.ndarray:
         """Return the numbers that stand for these LLRs."""
         return self.arithmetic.quantize(llrs)

@@ -28,10 +28,10 @@ class CircuitShots(NamedTuple):
     """±1 + N(0, σ²) for each measurement; no columns unless the sampler is analog."""
 
 
-def typical_detectors(source: Source, shots: int, *, append_observables: bool) -> np.ndarray:
-    """Return shots as `stim detect` would write them."""
+def typical_detectors(source: Source, shots: int) -> np.ndarray:
+    """Return shots of detector bits, each followed by its observables."""
     detectors, flips, _ = error_model(source).compile_sampler(seed=0).sample(shots)
-    return np.hstack([detectors, flips]) if append_observables else np.asarray(detectors)
+    return np.hstack([detectors, flips])
 
 
 class CircuitSampler:

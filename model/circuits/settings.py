@@ -1,7 +1,7 @@
 """The one description of a circuit decoder, which drives the model, the hardware and the reports."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import ClassVar
 
 from ..decoding.fixed_point import FixedPoint
 from ..decoding.relay_rule import RelayRule
@@ -39,11 +39,6 @@ class CircuitSettings:
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
-
-    @classmethod
-    def create(cls, **chosen: Any) -> Self:
-        """Return the settings in which whatever is missing, or None, takes its default."""
-        return cls(**{name: value for name, value in chosen.items() if value is not None})
 
 
 def _check_window(window: object) -> tuple[int, int]:

@@ -40,7 +40,7 @@ class SweepBits:
             if self.needed:
                 raise InputError(
                     f"the circuit's detectors depend on its {self.count} sweep bits, so its measurements "
-                    "cannot be decoded without them; give sweep_bits (--sweep-bits FILE)"
+                    "cannot be decoded without them; give `sweep_bits`"
                 )
             return None
         bits = real_array("the sweep bits", sweep_bits)

@@ -78,10 +78,7 @@ class Code:
 
     def _require_hz(self, purpose: str) -> sparse.csr_matrix:
         if self.hz is None:
-            raise InputError(
-                f"{self.name} is a single matrix, and {purpose} needs Hz too; "
-                "give it with --hz (hz= in Python)"
-            )
+            raise InputError(f"{self.name} is a single matrix, and {purpose} needs Hz too; give it with `hz`")
         return self.hz
 
 

@@ -49,7 +49,7 @@ def load_code(source: CodeLike, hz: CodeLike | None = None, *, transpose: bool =
         return source
     parts: list[Any] = [source] if hz is None else [source, hz]
     if transpose and not any(map(_is_matrix_file, parts)):
-        raise InputError("--transpose applies to matrix files, and none was given; leave it out")
+        raise InputError("`transpose` applies to matrix files, and none was given; leave it out")
 
     matrices, notes = [], []
     for part in parts:
@@ -58,7 +58,7 @@ def load_code(source: CodeLike, hz: CodeLike | None = None, *, transpose: bool =
         notes += more_notes
     with errors_in(*filter(_is_text, parts)):
         if len(matrices) > 2:
-            raise InputError("one of these already holds both Hx and Hz; leave out --hz")
+            raise InputError("one of these already holds both Hx and Hz; leave out `hz`")
         return Code(*matrices, name=_name(source), notes=tuple(notes))
 
 

@@ -1,21 +1,18 @@
 """The circuit decoder that users call."""
 
-from functools import partial
-
 import numpy as np
 import stim
 from numpy.typing import ArrayLike
 
-from ..circuits import sliding
-from ..circuits.inputs import Shots, check_shots, in_detectors
+from ..circuits.decode import decode_shots
+from ..circuits.inputs import check_shots
 from ..circuits.plan import CircuitPlan
 from ..circuits.settings import CircuitSettings
 from ..decoding.fixed_point import FixedPoint
 from ..frames.result import CircuitResult
-from ..support.reports import Advance
-from .round import as_batch
+from ..support.validation import as_batch
 
-__all__ = ["CircuitDecoder", "decode_shots", "describe"]
+__all__ = ["CircuitDecoder"]
 
 
 class CircuitDecoder:
@@ -77,7 +74,7 @@ class CircuitDecoder:
     @property
     def description(self) -> str:
         """What the decoder found and chose, in one line."""
-        return describe(self._plan)
+        return self._plan.description
 
     def decode_batch(
         self, shots: ArrayLike, *, kind: str = "bits", sweep_bits: ArrayLike | None = None
@@ -105,27 +102,3 @@ class CircuitDecoder:
     ) -> CircuitResult:
         """Decode one shot. A batch is many times faster for each."""
         return self.decode_batch(as_batch("the shot", shot), kind=kind, sweep_bits=sweep_bits)._only_frame()
-
-
-def decode_shots(plan: CircuitPlan, shots: Shots, advance: Advance | None = None) -> sliding.Outcome:
-    """Decode a batch with the kernel. `advance` hears of each part of the work, counted in shots."""
-    from ..kernels.relay import decode_window  # Numba takes a while to import
-
-    values, kind, swept = in_detectors(plan, shots)
-    searches = len(sliding.positions(plan, kind)) * plan.settings.solutions
-    finished = None if advance is None else lambda count: advance(count / searches)
-    return sliding.decode(plan, values, kind, partial(decode_window, finished=finished), swept)
-
-
-def describe(plan: CircuitPlan) -> str:
-    used, total, window = len(plan.rounds.detectors), plan.source.num_detectors, plan.settings.window
-    detectors = f"all {total:,} detectors"
-    if used < total:
-        detectors = f"the {used:,} of {total:,} detectors in the observables' basis"
-    rounds = f"{plan.rounds.measured:,} round{'s' * (plan.rounds.measured > 1)}"
-    manner = "decoded whole"
-    if window and len(plan.hard_positions) > 1:
-        manner = f"{len(plan.hard_positions):,} windows of {window[0]} that commit {window[1]}"
-    return (
-        f"{detectors}, {plan.faults:,} faults, {rounds} (found from the {plan.rounds.found_from}), {manner}"
-    )

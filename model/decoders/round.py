@@ -1,38 +1,29 @@
-"""The decoders that users call."""
+"""The decoders of one round."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import kernels
 from ..codes import Code, MatrixLike
 from ..decoding.fixed_point import FixedPoint
-from ..decoding.plan import Plan
 from ..decoding.settings import Settings
-from ..frames.noise import Noise, PauliLike
+from ..frames.noise import Conditions, PauliLike
 from ..frames.result import JointResult, Result
 from ..support.errors import InputError
-from ..support.validation import real_array, truth_value
-from ..tasks.round import Setup
-from ..tasks.widths import audit_format
+from ..support.validation import as_batch, real_array
+from ..tasks.round import RoundTask
 
-__all__ = ["Decoder", "JointDecoder", "Prepared", "as_batch", "decode_readouts", "join_sectors"]
-
-
-def decode_readouts(plan: Plan, readout: ArrayLike, kind: str, *, posteriors: bool = False) -> Result:
-    """Decode a user's frames, and warn if they are probably of another kind or need a wider format."""
-    values = real_array("the readout", readout)
-    result = kernels.decode(plan, values, kind, posteriors=posteriors)
-    plan.screen(values, kind)
-    audit_format(plan, values, kind, result)
-    return result
+__all__ = ["Decoder", "JointDecoder", "Prepared", "join_sectors"]
 
 
 class Prepared:
     """What every decoder of one round holds, in the model or on a board."""
 
-    def _prepare(self, setup: Setup, noise: Noise) -> None:
-        self._setup = setup
-        self._plan = setup.plan(noise)
+    def _prepare(self, task: RoundTask) -> None:
+        for name in ("sigma", "p" if task.settings.joint else "error_rate"):
+            if getattr(task.conditions, name) is None:
+                raise InputError(f"{name} must be given, and cannot be None")
+        self._task = task
+        _ = task.plan  # bad noise is refused now
 
 
 class Decoder(Prepared):
@@ -77,8 +68,8 @@ class Decoder(Prepared):
             memory=memory,
             arithmetic=arithmetic,
         )
-        self._posteriors = truth_value("posteriors", posteriors)
-        self._prepare(Setup(Code(matrix), settings), Noise(error_rate, sigma))
+        conditions = Conditions(sigma=sigma, error_rate=error_rate)
+        self._prepare(RoundTask(Code(matrix), settings, None, conditions, posteriors=posteriors))
 
     def decode_batch(self, readout: ArrayLike, *, kind: str = "analog") -> Result:
         """Decode a (frames, checks) array.
@@ -87,7 +78,7 @@ class Decoder(Prepared):
         each check's "llr", hard "bits", where 1 is unsatisfied, or the "probability" of that.
         Values that are probably of another kind draw a `ReadoutWarning`.
         """
-        return decode_readouts(self._plan, readout, kind, posteriors=self._posteriors)
+        return self._task.decode(readout, kind)
 
     def decode(self, readout: ArrayLike, *, kind: str = "analog") -> Result:
         """Decode one frame."""
@@ -128,16 +119,13 @@ class JointDecoder(Prepared):
             memory=memory,
             arithmetic=arithmetic,
         )
-        self._posteriors = truth_value("posteriors", posteriors)
-        self._prepare(Setup(code, settings), Noise.at(p, sigma))
+        self._prepare(RoundTask(code, settings, None, Conditions(p, sigma), posteriors=posteriors))
 
     def decode_batch(
         self, hx_readout: ArrayLike, hz_readout: ArrayLike, *, kind: str = "analog"
     ) -> JointResult:
         """Decode a (shots, checks) array for each matrix."""
-        readout = join_sectors(self._setup.code, hx_readout, hz_readout)
-        result = decode_readouts(self._plan, readout, kind, posteriors=self._posteriors)
-        return JointResult._split(result, self._setup.code.hx.shape[0])
+        return self._task.decode(join_sectors(self._task.code, hx_readout, hz_readout), kind)
 
     def decode(self, hx_readout: ArrayLike, hz_readout: ArrayLike, *, kind: str = "analog") -> JointResult:
         """Decode one shot."""
@@ -158,10 +146,3 @@ def join_sectors(code: Code, hx_readout: ArrayLike, hz_readout: ArrayLike) -> np
             f"hx_readout has {len(parts[0])} shots and hz_readout {len(parts[1])}; they must agree"
         )
     return np.hstack(parts)
-
-
-def as_batch(name: str, frame: ArrayLike) -> np.ndarray:
-    values = real_array(name, frame)
-    if values.ndim != 1:
-        raise InputError(f"{name} must be one frame, not an array of shape {values.shape}; use decode_batch")
-    return values[np.newaxis]

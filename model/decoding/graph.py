@@ -9,7 +9,9 @@ from scipy import sparse
 from ..codes import Code, Protograph, find_lift, find_protograph
 from .schedules import SCHEDULES, Layers, rolling_rows
 
-__all__ = ["MEMORY_LEGS", "MEMORY_LEG_BITS", "Graph"]
+__all__ = ["JOINT_SECTORS", "MEMORY_LEGS", "MEMORY_LEG_BITS", "Graph"]
+
+JOINT_SECTORS = ("z", "x")  # in the order of the joint graph's variables
 
 # Memory moves to other columns every 2**MEMORY_LEG_BITS iterations, and repeats after MEMORY_LEGS such legs.
 MEMORY_LEG_BITS = 3

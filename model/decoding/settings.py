@@ -56,7 +56,7 @@ class Settings:
             object.__setattr__(self, name, value)
         if self.schedule == "rolling" and (self.joint or self.memory):
             lacking, mend = (
-                ("joint mode", "leave out --joint") if self.joint else ("memory", "give --no-memory")
+                ("joint mode", "leave out `joint`") if self.joint else ("memory", "give `memory=False`")
             )
             raise InputError(f"the rolling schedule has no {lacking}; {mend}, or take another schedule")
 

@@ -72,4 +72,4 @@ def _orientation(matrix: sparse.csr_matrix, transposed: bool) -> str:
     rows, columns = matrix.shape
     if transposed:
         return f"read rows first (transposed), as {columns} checks x {rows} columns"
-    return f"read columns first, as {rows} checks x {columns} columns; --transpose flips it"
+    return f"read columns first, as {rows} checks x {columns} columns; `transpose` flips it"

@@ -20,7 +20,7 @@ from .source import Location, display_name, open_input, plain_name, share_read, 
 from .stored import StoredArray
 from .table import Table
 
-__all__ = ["BIT_ORDERS", "READOUT_FORMATS", "ReadoutFile"]
+__all__ = ["BIT_ORDERS", "READOUT_FORMATS", "Reached", "ReadoutFile"]
 
 _STIM_FORMATS = ("01", *SHOT_READERS)
 _UNMARKED = ("b8", "ptb64")  # nothing in them says where a shot ends
@@ -30,14 +30,16 @@ BIT_ORDERS = ("little", "big")
 # How many values are held back while a file of unstated kind may still be hard bits.
 _MAX_UNDECIDED_VALUES = 1 << 25
 _RANGES = {
-    "bits": "hard bits are 0 or 1, so correct it or choose another --kind",
-    "measurements": "raw bits are 0 or 1, so correct it or choose another --kind",
+    "bits": "hard bits are 0 or 1, so correct it or choose another `kind`",
+    "measurements": "raw bits are 0 or 1, so correct it or choose another `kind`",
     "probability": "a probability is from 0 to 1, and 0.5 for a measurement that is missing",
 }
 
 # Frames, and where each stands in the file: "line" or "row", and its number.
 _Block = tuple[np.ndarray, str, Sequence[int]]
 _Note = Callable[[str], None]
+Reached = Callable[[int, float | None], None]
+"""Takes how many frames have been read, and what share of the file that is, if it is known."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class ReadoutFile:
         bit_order: says that an array holds eight bits in each byte, the first in its "little" or "big" end.
         noun: what one value is: a "check", a "detector", a "measurement" or a "sweep bit".
         iq: each value is I and Q: complex, on a last axis of 2, or in two columns side by side.
-        typical: draws frames like the file's own, which helps to tell whether it has another width.
+        typical: draws frames that start like the file's own, to tell whether it has another width.
     """
 
     path: Location
@@ -70,7 +72,7 @@ class ReadoutFile:
         if self.stated_kind not in (None, *BIT_KINDS) and (self._stim_format or self.bit_order):
             raise InputError(
                 f"{display_name(self.path)}: the {self._stim_format or 'packed'} format holds bits; "
-                f"use --kind {self._bit_kind}"
+                f'use `kind="{self._bit_kind}"`'
             )
 
     @property
@@ -98,21 +100,18 @@ class ReadoutFile:
     def _shape(self) -> Shape:
         return Shape(self.width, self.noun)
 
-    def read(
-        self, note: _Note, reached: Callable[[float | None], None] | None = None
-    ) -> Iterator[np.ndarray]:
-        """Yield (frames, width) arrays, of uint8, float64 or complex128, and `note` what was assumed.
-
-        `reached` is told what share of the file has been read, if that is known.
-        """
+    def read(self, note: _Note, reached: Reached | None = None) -> Iterator[np.ndarray]:
+        """Yield (frames, width) arrays, of uint8, float64 or complex128, and `note` what was assumed."""
         with open_input(self.path) as stream:
             blocks: Iterator[_Block] = map(self._checked, self._blocks(stream, note))
             if self.kind == "analog" and self.stated_kind is None:
                 blocks = _unless_bits(blocks, self._bit_kind)
             dtype = np.uint8 if self.kind in BIT_KINDS else np.complex128 if self.iq else np.float64
+            count = 0
             for frames, _, _ in blocks:
+                count += len(frames)
                 if reached:
-                    reached(share_read(stream))
+                    reached(count, share_read(stream))
                 yield np.asarray(frames, dtype)
 
     def _blocks(self, stream: io.BufferedReader, note: _Note) -> Iterator[_Block]:
@@ -131,7 +130,7 @@ class ReadoutFile:
             )
         refuse_array_name(self.path)
         if self.bit_order:
-            raise InputError("--bit-order is for arrays of packed bits, and this is none; leave it out")
+            raise InputError("`bit_order` is for arrays of packed bits, and this is none; leave it out")
         if file_format not in SHOT_READERS:
             noun = f"I and Q of a {self.noun}" if self.iq else self.noun
             misfit = self._shape.misfit if self.noun == "detector" else ""
@@ -146,7 +145,7 @@ class ReadoutFile:
                 self._counted(shots, file_format, note) if file_format in _UNMARKED else shots
             )
         else:
-            raise InputError(f"stim's {file_format} format holds bits; use --kind {self._bit_kind}")
+            raise InputError(f'stim\'s {file_format} format holds bits; use `kind="{self._bit_kind}"`')
 
     def _counted(self, batches: Iterator[np.ndarray], file_format: str, note: _Note) -> Iterator[np.ndarray]:
         """Pass shots on. At their end, say how many there were, and warn if they have another width."""
@@ -161,7 +160,9 @@ class ReadoutFile:
         # Sweep bits follow a plan, and need not look random.
         if file_format != "b8" or self.noun == "sweep bit":
             return
-        if better := better_width(np.concatenate(start), shots * width, width, self.typical):
+        draw = self.typical
+        typical = draw and (lambda count: draw(count)[:, : self.width])
+        if better := better_width(np.concatenate(start), shots * width, width, typical):
             warn(
                 f"{name} looks like {shots * width // better:,} shots of {better} bytes, and was read as "
                 f"{shots:,} of {width}; {self._shape.misfit}",
@@ -182,11 +183,11 @@ class ReadoutFile:
         if self.bit_order:
             raise InputError(
                 f"the array is {array.dtype} of shape {shape}, and {self._shape} pack into uint8 of shape "
-                f"(frames, {self._shape.packed_bytes}); leave out --bit-order, or {self._shape.misfit}"
+                f"(frames, {self._shape.packed_bytes}); leave out `bit_order`, or {self._shape.misfit}"
             )
         mend = "transpose it" if is_frames and shape[0] == width else self._shape.misfit
         if len(shape) > 2:
-            mend = "reshape it, and give --calibration for I and Q"
+            mend = "reshape it, and give `calibration` for I and Q"
         raise InputError(f"the array has shape {shape}, and (frames, {width}) is needed; {mend}")
 
     def _iq_frames(self, array: StoredArray) -> Iterator[np.ndarray]:
@@ -202,7 +203,7 @@ class ReadoutFile:
         )
 
     def _unpacked(self, array: StoredArray, note: _Note) -> Iterator[np.ndarray]:
-        orders = "--bit-order little if stim packed it, or big if numpy.packbits did by default"
+        orders = '`bit_order="little"` if stim packed it, or big if numpy.packbits did by default'
         if self.kind not in BIT_KINDS:
             raise InputError(
                 f"the array of shape {array.shape} looks like {self._shape}, bit-packed; say {orders}"
@@ -245,9 +246,9 @@ def _unless_bits(blocks: Iterator[_Block], bit_kind: str) -> Iterator[_Block]:
         held.append((frames if others.size else frames.astype(bool), *block[1:]))
         if values > _MAX_UNDECIDED_VALUES:
             break
-    choice = "say --kind bits if 1 is an unsatisfied check, or --kind analog if +1 is a satisfied one"
+    choice = 'say `kind="bits"` if 1 is an unsatisfied check, or `kind="analog"` if +1 is a satisfied one'
     if bit_kind == "measurements":
-        choice = "say --kind measurements if they are raw bits, or --kind analog if +1 stands for 0"
+        choice = 'say `kind="measurements"` if they are raw bits, or `kind="analog"` if +1 stands for 0'
     if strays:
         raise InputError(f"{first_stray}, among values that are mostly 0 and 1; correct it and {choice}")
     if held:

@@ -50,7 +50,7 @@ def result_writer(
 
 def _estimate(result: AnyResult) -> np.ndarray:
     if isinstance(result, CircuitResult):
-        return result.observables
+        return result.observables.view(np.uint8)
     return result.error if isinstance(result, Result) else np.hstack([result.x_error, result.z_error])
 
 
@@ -91,6 +91,8 @@ _STIM_WRITERS: dict[str, Callable[[AnyResult], bytes]] = {
 
 def _json_lines(result: AnyResult, numbers: Iterator[int]) -> Iterator[bytes]:
     fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
+    if isinstance(result, CircuitResult):
+        fields["observables"] = _estimate(result)
     for row in range(len(result.iterations)):
         record = {"version": JSON_LINES_VERSION, "frame": next(numbers)}
         record |= {name: values[row].tolist() for name, values in fields.items()}

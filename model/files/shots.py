@@ -21,8 +21,8 @@ _READ_BYTES = 1 << 16
 _OBSERVABLE = re.compile(r" L\d+")
 _MISFITS = {
     "check": "check the code and the sector",
-    "detector": "check that it is this circuit's; raw bits need --kind measurements, and detectors that are "
-    "followed by observables need --appended-observables",
+    "detector": "check that it is this circuit's; "
+    'raw bits need `kind="measurements"`, and detectors with observables after them `appended_observables`',
     "measurement": "check that it is this circuit's",
     "sweep bit": "check that it is this circuit's",
 }

@@ -39,7 +39,7 @@ def read_line_chunks(stream: io.BufferedReader) -> Iterator[list[tuple[int, str]
         if "\0" in text:
             raise InputError(
                 "the file is binary, in a format that is not recognised; save it as .npy or as text, "
-                "or for stim's b8, r8 or ptb64 give --input-format"
+                "or for stim's b8, r8 or ptb64 give `input_format`"
             )
         *lines, partial = (partial + text).split("\n")
         if len(partial) > MAX_LINE_LENGTH:

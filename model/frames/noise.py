@@ -115,6 +115,11 @@ class Conditions(NamedTuple):
             raise InputError("give p or error_rate, not both")
         return Noise(self.error_rate, sigma)
 
+    @property
+    def is_uneven(self) -> bool:
+        """Whether the columns have error rates of their own."""
+        return self.error_rate is not None and bool(np.ptp(self.error_rate))
+
 
 def check_error_rate(error_rate: ArrayLike, columns: int) -> np.ndarray:
     """Return the error rate of each column."""

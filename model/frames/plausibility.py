@@ -25,31 +25,31 @@ _LARGE_SIGMA = 2.0  # allowed for, whatever σ is stated
 
 _RESCALE = (
     "rescale them so that a satisfied check reads +1 and another -1, "
-    "as (2*v - a - b) / (a - b) or --levels a,b does for those two levels"
+    "as (2*v - a - b) / (a - b) does for the levels a and b"
 )
 _BITS = (
     "the readouts look like hard bits, but 1 is taken as a satisfied check and 0 as an unknown one; "
-    'pass kind="bits" (--kind bits) if 1 is unsatisfied'
+    'give `kind="bits"` if 1 is unsatisfied'
 )
 _WRAPPED = (
     "the readouts hold 1 and 255 or the like, as when 1 - 2*s wraps around in unsigned integers; "
-    'pass the bits s themselves with kind="bits" (--kind bits)'
+    'pass the bits s themselves with `kind="bits"`'
 )
 _PROBABILITIES = (
     "the readouts all lie from 0 to 1, so every check is taken as satisfied; if each is the probability "
-    'that its check is unsatisfied, pass kind="probability" (--kind probability)'
+    'that its check is unsatisfied, give `kind="probability"`'
 )
 _VOLTS = f"the readouts are far smaller than ±1, as volts are, so they count for next to nothing; {_RESCALE}"
 _COUNTS = (
     "the readouts are far larger than ±1, as raw ADC counts or LLRs are; "
-    f'pass kind="llr" (--kind llr) for LLRs, or else {_RESCALE}'
+    f'give `kind="llr"` for LLRs, or else {_RESCALE}'
 )
 _OPPOSITE = "most checks read as unsatisfied, which suggests the opposite sign convention; "
 _CONVENTIONS = {
-    "analog": "+1 must be a satisfied check, so negate the readouts (--invert)",
-    "llr": "a positive LLR must be a satisfied check, so negate the readouts (--invert)",
-    "bits": "0 must be a satisfied check, so flip the bits (--invert)",
-    "probability": "0 must be a satisfied check, so pass 1 - p (--invert)",
+    "analog": "+1 must be a satisfied check, so negate the readouts",
+    "llr": "a positive LLR must be a satisfied check, so negate the readouts",
+    "bits": "0 must be a satisfied check, so flip the bits",
+    "probability": "0 must be a satisfied check, so pass 1 - p",
 }
 _WRAPPED_MINUS_ONE = [2.0**bits - 1 for bits in (8, 16, 32, 64)]
 

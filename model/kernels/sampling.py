@@ -1,4 +1,4 @@
-"""The channel of `model.channel`, fast enough to keep up with the kernels.
+"""The channel of `codes.channel`, fast enough to keep up with the kernels.
 
 Shots are numbered, and each owns a stretch of one SplitMix64 sequence (Steele, Lea and Flood, 2014), in
 which any place can be reached at once. A shot is therefore the same whichever batch, worker or decoder
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
-from .. import Code
+from ..codes import Code
 from ..decoding.graph import Graph
 from ..frames.noise import PauliNoise
 from .jit import kernel

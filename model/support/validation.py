@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any, TypeGuard
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .errors import InputError
 
 __all__ = [
     "as_array",
+    "as_batch",
     "output_folder",
     "real_array",
     "real_number",
@@ -67,6 +69,13 @@ def real_vector(name: str, value: object, size: int, allowed: str, holds: Callab
         place = f"[{wrong[0]}]" if array.ndim else ""
         raise InputError(f"{name}{place} must be {allowed}, not {array.flat[wrong[0]]:g}")
     return np.broadcast_to(array, size).copy()
+
+
+def as_batch(name: str, frame: ArrayLike) -> np.ndarray:
+    values = real_array(name, frame)
+    if values.ndim != 1:
+        raise InputError(f"{name} must be one frame, not an array of shape {values.shape}; use decode_batch")
+    return values[np.newaxis]
 
 
 def output_folder(path: str | os.PathLike[str]) -> Path:

@@ -1,85 +1,160 @@
-"""Sample, decode and score the shots of a circuit."""
+"""Random shots of a circuit: drawing them, decoding them, and scoring that."""
 
-import time
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
-import sinter
 
-from ...sim.rates.circuit_point import CircuitPoint
-from ...sim.rates.statistics import tally
+from ..calibration.device import Device
+from ..calibration.noise import ReadoutNoise
+from ..circuits.analysis import without_feedback
+from ..circuits.decode import decode_shots
 from ..circuits.inputs import Shots
-from ..circuits.sampling import CircuitShots
-from ..decoders.circuit import decode_shots
+from ..circuits.load import NamedCircuit
+from ..circuits.plan import CircuitPlan
+from ..circuits.sampling import CircuitSampler, CircuitShots
+from ..circuits.settings import CircuitSettings
+from ..decoding.fixed_point import FixedPoint
+from ..support.digests import key_of
+from ..support.errors import InputError
+from .protocol import Outcomes
 
-__all__ = ["CircuitExperiment", "CircuitOutcomes"]
+__all__ = ["CircuitTrials"]
 
 # Shots are drawn in blocks with a seed each, so that a shot is the same in whichever batch it falls.
 _BLOCK_SHOTS = 256
 _BLOCK_VALUES = 1 << 26
 # The values in memory at once. The more shots, the less the slowest one costs.
 _CHUNK_VALUES = 1 << 25
+# A circuit's row has the keys of one round's too.
+_UNUSED_KEYS = (
+    "n",
+    "matrices",
+    "bias",
+    "sigma",
+    "schedule",
+    "beta",
+    "cutoff",
+    "memory",
+    "calibration",
+    "decay",
+)
 
 
-class CircuitOutcomes(NamedTuple):
-    """What became of each shot."""
+@dataclass(frozen=True)
+class CircuitTrials:
+    """The `Trials` of a circuit. A device's noise takes the place of every M(p)."""
 
-    failed: np.ndarray
-    iterations: np.ndarray
-    converged: np.ndarray
-    passes: np.ndarray
+    circuit: NamedCircuit
+    settings: CircuitSettings
+    kind: str
+    seed: int
+    device: Device | None
+    remark = None
 
-    def tally(self) -> sinter.AnonTaskStats:
-        logical = self.failed & self.converged
-        return tally(
-            self.failed[:, np.newaxis],
-            self.iterations,
-            self.converged[:, np.newaxis],
-            failed_logical=logical.sum(),
-            passes=self.passes.sum(),
-        )
+    def __post_init__(self) -> None:
+        if self.device and self.device.calibration and self.circuit.readout_error is not None:
+            raise InputError(
+                "a calibration holds its device's noise; leave out `readout_error`, or `calibration`"
+            )
 
+    @property
+    def plan(self) -> CircuitPlan:
+        return _plan(self.circuit, self.settings)
 
-class CircuitExperiment:
-    """A point, made ready to run."""
+    @property
+    def metadata(self) -> dict[str, Any]:
+        circuit, decoder = self.circuit, asdict(self.settings)
+        number_format = decoder.pop("arithmetic") or dict.fromkeys(vars(FixedPoint()))
+        decoder["window"] = ":".join(map(str, decoder["window"] or ["whole"]))
+        experiment = {
+            "code": circuit.name,
+            "circuit": circuit.digest,
+            "rounds": self.plan.rounds.measured,
+            "basis": circuit.basis,
+            "p": circuit.p,
+            "readout_error": circuit.readout_error,
+            "seed": self.seed,
+        } | (self.device.metadata if self.device else {})
+        rule = {"joint": False, "rule": "relay", "kind": self.kind}
+        return dict.fromkeys(_UNUSED_KEYS) | experiment | rule | decoder | number_format
 
-    def __init__(self, point: CircuitPoint) -> None:
-        self._point, self._plan, self._sampler = point, point.plan, point.sampler
-        self._noise = point.readout_noise()
-        self._block_shots = min(_BLOCK_SHOTS, max(1, _BLOCK_VALUES // point.size))
-        self._chunk = max(1, _CHUNK_VALUES // point.size // self._block_shots) * self._block_shots
+    @property
+    def size(self) -> int:
+        source = self.circuit.source
+        return int(max(source.num_detectors, source.num_observables, getattr(source, "num_measurements", 0)))
 
-    def run(self, start: int, stop: int) -> sinter.AnonTaskStats:
-        """Return the counts of the shots numbered from `start` up to `stop`, with the CPU time they took."""
-        began = time.thread_time()
-        total = sum(
-            (self.score(shots).tally() for shots in self.samples(start, stop)), sinter.AnonTaskStats()
-        )
-        return total + sinter.AnonTaskStats(seconds=time.thread_time() - began)
+    def check(self) -> None:
+        if (self.kind == "analog" or self.device) and not self.compares_kinds:
+            other_cure = "" if self.device else ', or leave out `kind="analog"`'
+            raise InputError(
+                f"{self.circuit.name} has no readout error to draw analog values from; "
+                f"write it as M(0.01) in a circuit{other_cure}"
+            )
+        _readout_noise(self.circuit, self.device)
 
     def samples(self, start: int, stop: int) -> Iterator[CircuitShots]:
-        """Yield the shots in chunks, with values only if this point decodes those. A device's are LLRs."""
-        for first in range(start, stop, self._chunk):
-            last = min(stop, first + self._chunk)
-            number, skipped = divmod(first, self._block_shots)
-            blocks = map(self._block, range(number, -(-last // self._block_shots)))
+        """They have values only if these trials decode those. A device's are LLRs."""
+        sampler, noise = _sampler(self.circuit), _readout_noise(self.circuit, self.device)
+        key = key_of({"circuit": self.circuit.digest, "seed": self.seed})
+        block_shots = min(_BLOCK_SHOTS, max(1, _BLOCK_VALUES // self.size))
+        chunk = max(1, _CHUNK_VALUES // self.size // block_shots) * block_shots
+
+        def block(number: int) -> CircuitShots:
+            shots = sampler.sample(block_shots, [key, number], noise.llrs if noise else None)
+            return (
+                shots if noise or self.kind == "analog" else shots._replace(values=shots.values[:, :0].copy())
+            )
+
+        for first in range(start, stop, chunk):
+            last = min(stop, first + chunk)
+            number, skipped = divmod(first, block_shots)
+            blocks = map(block, range(number, -(-last // block_shots)))
             wanted = slice(skipped, skipped + last - first)
             yield CircuitShots(*(np.concatenate(parts)[wanted] for parts in zip(*blocks, strict=True)))
 
-    def score(self, shots: CircuitShots) -> CircuitOutcomes:
-        values, kind = shots.values, self._point.kind
-        if self._noise and kind == "bits":  # a measurement without noise stays certain
-            values = np.where(np.isinf(values), values, self._noise.hardened(values))
-        elif kind == "bits":
-            values = shots.detectors
-        outcome = decode_shots(self._plan, Shots(values, "llr" if self._noise else kind))
-        failed = (outcome.observables != shots.observables).any(axis=1)
-        return CircuitOutcomes(failed, outcome.iterations, outcome.converged, outcome.passes)
+    def score(self, sample: CircuitShots) -> Outcomes:
+        values, noise = sample.values, _readout_noise(self.circuit, self.device)
+        if noise and self.kind == "bits":  # a measurement without noise stays certain
+            values = np.where(np.isinf(values), values, noise.hardened(values))
+        elif self.kind == "bits":
+            values = sample.detectors
+        outcome = decode_shots(self.plan, Shots(values, "llr" if noise else self.kind))
+        failed = (outcome.observables != sample.observables).any(axis=1)
+        counts = {"failed_logical": (failed & outcome.converged).sum(), "passes": outcome.passes.sum()}
+        return Outcomes(
+            failed[:, np.newaxis], outcome.iterations[:, np.newaxis], outcome.converged[:, np.newaxis], counts
+        )
 
-    def _block(self, number: int) -> CircuitShots:
-        seed = [self._point.sampling_key, number]
-        if self._noise:
-            return self._sampler.sample(self._block_shots, seed, self._noise.llrs)
-        shots = self._sampler.sample(self._block_shots, seed)
-        return shots if self._point.kind == "analog" else shots._replace(values=shots.values[:, :0].copy())
+    @property
+    def compares_kinds(self) -> bool:
+        return _sampler(self.circuit).is_analog
+
+    @property
+    def comparison_keys(self) -> dict[str, object]:
+        return {"description": self.plan.description, "analog": None, "analog_ratio": None}
+
+    def review_format(
+        self, fixed: int, floating: int, both: int, failures: Callable[[FixedPoint], int]
+    ) -> None:
+        """Floating point has the range of the fixed format here, so a wider one is no cure for a gap."""
+
+
+# Many trials share these, and they are too large to keep for every point of a sweep.
+@lru_cache(maxsize=4)
+def _readout_noise(circuit: NamedCircuit, device: Device | None) -> ReadoutNoise | None:
+    return device.on_measurements(circuit.source) if device else None
+
+
+@lru_cache(maxsize=4)
+def _sampler(circuit: NamedCircuit) -> CircuitSampler:
+    with circuit.in_errors():
+        return CircuitSampler(circuit.source)
+
+
+@lru_cache(maxsize=8)
+def _plan(circuit: NamedCircuit, settings: CircuitSettings) -> CircuitPlan:
+    with circuit.in_errors():
+        return CircuitPlan(without_feedback(circuit.source), settings)

@@ -1,68 +1,196 @@
-"""A code, a sector and settings, resolved once for the model, the hardware and the reports alike."""
+"""One round of a code."""
 
+import copy
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Self, cast
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
 import numpy as np
+import stim
+from numpy.typing import ArrayLike
 
-from ..codes import Code
-from ..codes.channel import Seed, measure, sample_shots
-from ..decoding.graph import Graph
-from ..decoding.plan import Plan
+from .. import kernels
+from ..calibration.assignment import Assignment
+from ..calibration.device import Device
+from ..calibration.response import Response
+from ..codes import Code, load_code
+from ..decoding.graph import JOINT_SECTORS, Graph
+from ..decoding.plan import Llrs, Plan
 from ..decoding.settings import Settings
-from ..frames.noise import Noise, PauliNoise
+from ..frames.kinds import READOUT_KINDS
+from ..frames.noise import DEFAULT_P, Conditions, PauliNoise
 from ..frames.result import JointResult, Result
 from ..support.errors import InputError
+from ..support.reports import Advance
+from ..support.validation import real_array, truth_value
+from .protocol import Inputs, Trials
+from .widths import audit_format
 
-__all__ = ["JOINT_SECTORS", "Setup"]
+__all__ = ["RoundTask"]
 
-JOINT_SECTORS = ("z", "x")  # in the order of the joint graph's variables
+# A batch holds about this many messages, so that memory does not depend on the length of a file.
+_BATCH_MESSAGES = 1 << 22
+_FOR_CIRCUITS = (
+    "rounds",
+    "basis",
+    "readout_error",
+    "window",
+    "detectors",
+    "solutions",
+    "queue",
+    "sweep_bits",
+    "appended_observables",
+)
 
 
-class Setup:
-    """Everything about a decoder but its noise.
+class _NoSweepBits:
+    count, needed = 0, False
+
+    def flipped_measurements(self, sweep_bits: ArrayLike | None, shots: int) -> None:
+        if sweep_bits is not None:
+            raise InputError("only a circuit has sweep bits, and this is one round of a code; leave them out")
+
+
+class RoundTask:
+    """The `Task` of one sector of a code, or of both if its settings are joint.
 
     Attributes:
         sector: None if joint. By default it is "x", or "z" for a single matrix, which counts as Hx.
         sectors: those in the graph, in its order.
     """
 
-    def __init__(self, code: Code, settings: Settings, sector: str | None = None) -> None:
+    subject: ClassVar[str] = "a code"
+    refusals: ClassVar[Mapping[str, str]] = dict.fromkeys(
+        _FOR_CIRCUITS, "is for circuits; give `rounds` or a stim circuit, or leave it out"
+    )
+    sweep_order: ClassVar[Sequence[str]] = ("arithmetic", "kind", "device", "p", "sigma")
+    kinds: ClassVar[Sequence[str]] = READOUT_KINDS
+    default_kind: ClassVar[str | None] = None
+    description = None
+    sweep_bits = _NoSweepBits()
+
+    def __init__(
+        self,
+        code: Code,
+        settings: Settings,
+        sector: str | None = None,
+        conditions: Conditions | None = None,
+        *,
+        posteriors: bool = False,
+    ) -> None:
         if settings.joint and sector is not None:
-            raise InputError("a joint decoder takes both sectors; leave out --sector, or --joint")
+            raise InputError("a joint decoder takes both sectors; leave out `sector`, or `joint`")
         if not settings.joint and sector is None:
             sector = "z" if code.hz is None else "x"
         self.code = code
         self.settings = settings
         self.sector = sector
         self.sectors: tuple[str, ...] = JOINT_SECTORS if sector is None else (sector,)
-        self.graph = Graph.joint(code) if sector is None else Graph(code.checks(sector))
+        self.conditions = conditions or Conditions()
+        self._posteriors = truth_value("posteriors", posteriors)
+
+    @classmethod
+    def create(
+        cls,
+        source: Any,
+        *,
+        sector: str | None = None,
+        p: Any = None,
+        bias: Sequence[float] | None = None,
+        sigma: ArrayLike | None = None,
+        error_rate: ArrayLike | None = None,
+        posteriors: bool = False,
+        **decoder: Any,
+    ) -> Self:
+        """Take the options of the commands. An error rate replaces p."""
+        if bias is not None:
+            p = PauliNoise.biased(DEFAULT_P if p is None else p, bias)
+        conditions = Conditions(p if error_rate is None else None, sigma, error_rate)
+        return cls(load_code(source), Settings.create(**decoder), sector, conditions, posteriors=posteriors)
 
     @property
-    def checks_by_sector(self) -> list[int]:
-        return [self.code.checks(sector).shape[0] for sector in self.sectors]
+    def name(self) -> str:
+        return self.code.name
 
-    def with_max_iter(self, max_iter: int) -> Self:
-        return type(self)(self.code, replace(self.settings, max_iter=max_iter), self.sector)
+    @cached_property
+    def graph(self) -> Graph:
+        return Graph.joint(self.code) if self.sector is None else Graph(self.code.checks(self.sector))
 
-    def plan(self, noise: Noise) -> Plan:
-        """Return the numbers with which this decoder meets `noise`."""
+    @cached_property
+    def plan(self) -> Plan:
+        noise = self.conditions.noise
         if self.sector is not None:
             return Plan.separate(self.graph, self.settings, noise.error_rate(self.sector), noise.sigma)
         if not isinstance(noise.errors, PauliNoise):
-            raise InputError("--joint decodes both sectors from --p; leave out --error-rate")
+            raise InputError("`joint` decodes both sectors from `p`; leave out `error_rate`")
         return Plan.joint(self.graph, self.settings, noise.errors, noise.sigma)
 
-    def draw_readouts(self, noise: Noise, frames: int, seed: Seed) -> np.ndarray:
-        """Return analog readouts of random errors, as a (frames, checks) array."""
-        sigma = float(np.ravel(noise.sigma)[0])
-        if self.sector is None:
-            shots = sample_shots(self.code, frames, p=cast(PauliNoise, noise.errors), sigma=sigma, seed=seed)
-            return np.hstack([shots.hx_readout, shots.hz_readout])
-        rng = np.random.default_rng(seed)
-        errors = rng.random((frames, self.code.n)) < np.asarray(noise.error_rate(self.sector))
-        return measure(self.graph.matrix, errors, sigma, rng)
+    def at(self, conditions: Conditions, circuit: stim.Circuit | None = None) -> Self:
+        if circuit is not None:
+            raise InputError(f"this decodes one round of {self.name}, and takes no circuit")
+        return self._with(conditions=conditions)
 
-    def by_sector(self, result: Result) -> Result | JointResult:
-        """Return a result on the graph as users see it: a joint one is parted into its sectors."""
+    def with_settings(self, **changes: Any) -> Self:
+        settings = replace(self.settings, **changes)
+        if settings.joint == self.settings.joint:
+            return self._with(settings=settings)
+        return type(self)(self.code, settings, None, self.conditions, posteriors=self._posteriors)
+
+    def _with(self, **attributes: object) -> Self:
+        """Return a copy, which shares the graph."""
+        other = copy.copy(self)
+        vars(other).pop("plan", None)
+        vars(other).update(attributes)
+        return other
+
+    @property
+    def faults(self) -> int:
+        return self.code.n
+
+    @property
+    def outputs(self) -> int:
+        return self.graph.variables
+
+    def inputs(self, kind: str | None) -> Inputs:
+        graph, widths = self.graph, [self.code.checks(sector).shape[0] for sector in self.sectors]
+        return Inputs(
+            widths, "check", 1 + _BATCH_MESSAGES // (graph.matrix.nnz + graph.checks + graph.variables)
+        )
+
+    def assignment(self, responses: Sequence[Response]) -> Assignment:
+        return Assignment.to_checks(responses, self.code, self.sectors)
+
+    def decode(
+        self,
+        frames: ArrayLike,
+        kind: str,
+        sweep_bits: ArrayLike | None = None,
+        advance: Advance | None = None,
+    ) -> Any:
+        """It also warns if the frames are probably of another kind, or need a wider format."""
+        values = real_array("the readout", frames)
+        self.sweep_bits.flipped_measurements(sweep_bits, 0)
+        result = kernels.decode(self.plan, values, kind, posteriors=self._posteriors)
+        self.plan.screen(values, kind)
+        audit_format(self.plan, values, kind, result)
+        if advance:
+            advance(len(values))
+        return self._by_sector(result)
+
+    def quantize(self, frames: ArrayLike, kind: str, sweep_bits: ArrayLike | None = None) -> Llrs:
+        self.sweep_bits.flipped_measurements(sweep_bits, 0)
+        llrs = self.plan.quantize(frames, kind)
+        self.plan.screen(np.asarray(frames), kind)
+        return llrs
+
+    def result_of(self, fields: Mapping[str, np.ndarray]) -> Result | JointResult:
+        return self._by_sector(Result(**fields))
+
+    def trials(self, kind: str, seed: int, device: Device | None) -> Trials:
+        from .round_trials import RoundTrials  # Numba takes a while to import
+
+        return RoundTrials(self, kind, seed, device)
+
+    def _by_sector(self, result: Result) -> Result | JointResult:
         return JointResult._split(result, self.code.hx.shape[0]) if self.sector is None else result

@@ -1,51 +1,42 @@
-"""Sample, decode and score the shots of one point."""
+"""Random shots of one round: drawing them, decoding both of their sectors, and scoring that."""
 
-import time
-from collections.abc import Iterator
-from typing import NamedTuple
+import hashlib
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, astuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
-import sinter
 from scipy import sparse
 
-from ...sim.rates.point import Point
-from ...sim.rates.statistics import tally
-from .. import Result, kernels
+from .. import kernels
+from ..calibration.device import Device
+from ..calibration.noise import ReadoutNoise
 from ..codes.channel import syndrome_of, witnesses
+from ..decoding.fixed_point import FixedPoint
+from ..decoding.graph import JOINT_SECTORS
 from ..decoding.plan import Plan
+from ..decoding.rules import RULES
+from ..frames.noise import PauliNoise, check_error_rate
 from ..kernels.jit import kernel
 from ..kernels.sampling import Sample, Sampler
+from ..support.digests import key_of
+from ..support.errors import InputError
+from ..support.validation import real_number
+from .protocol import Outcomes
+from .round import RoundTask
+from .widths import needs_audit, warn_if_behind
 
-__all__ = ["Experiment", "Outcomes"]
+__all__ = ["RoundTrials"]
 
 # The shots in memory at once: enough to keep the lanes full, and few enough to stay in the cache.
 _CHUNK_SHOTS = 4096
 _CHUNK_QUBITS = 1 << 24
+_SINGLE_MATRIX = "A single matrix: a shot fails when its estimate does not give the true syndrome."
 
 # A worker gets a new copy of the code with every batch, and would find its logical operators each time.
 _WITNESSES: dict[str, list[sparse.csr_matrix]] = {}
-
-
-class Outcomes(NamedTuple):
-    """What became of each frame, as (shots, frames in a shot) arrays. A joint shot is one frame."""
-
-    failed: np.ndarray
-    iterations: np.ndarray
-    converged: np.ndarray
-    recovered: np.ndarray
-    """Whether s̃ is the true syndrome."""
-
-    def tally(self) -> sinter.AnonTaskStats:
-        """Count the failed shots, and the frames of each kind."""
-        halted_wrongly = self.failed & self.converged
-        return tally(
-            self.failed,
-            self.iterations,
-            self.converged,
-            syndrome_recovered=self.recovered.sum(),
-            failed_wrong_syndrome=(halted_wrongly & ~self.recovered).sum(),
-            failed_logical=(halted_wrongly & self.recovered).sum(),
-        )
 
 
 class _Frame(NamedTuple):
@@ -57,69 +48,140 @@ class _Frame(NamedTuple):
     witnesses: sparse.csr_matrix
 
 
-class Experiment:
-    """A point, made ready to run."""
+class RoundTrials:
+    """The `Trials` of a code. A shot is a frame for each sector, or one frame if it is decoded jointly."""
 
-    def __init__(self, point: Point) -> None:
-        code, self._point, self._noise = point.code, point, point.readout_noise()
-        self._sampler = Sampler(code, point.noise, point.sigma, point.sampling_key)
-        self._chunk = max(1, min(_CHUNK_SHOTS, _CHUNK_QUBITS // code.n))
-        by_sector = _witnesses(point)
-        if point.settings.joint:
-            (plan,) = point.plans()
-            self._frames = [_Frame(plan, np.s_[0:], np.s_[0:], sparse.block_diag(by_sector, format="csr"))]
-        else:
-            first_checks = code.hx.shape[0]
-            parts = (np.s_[0 : code.n], np.s_[0:first_checks]), (np.s_[code.n :], np.s_[first_checks:])
-            self._frames = [
-                _Frame(plan, *part, judges)
-                for plan, part, judges in zip(point.plans(), parts, by_sector, strict=False)
-            ]
+    def __init__(self, task: RoundTask, kind: str, seed: int, device: Device | None) -> None:
+        if device and device.calibration and task.conditions.sigma is not None:
+            raise InputError("a calibration holds its device's noise; leave out `sigma`, or `calibration`")
+        self._task, self._code, self._kind, self._seed, self._device = task, task.code, kind, seed, device
+        self._sectors = ("z",) if task.code.hz is None else JOINT_SECTORS
+        noise = task.conditions.noise
+        self._errors = (
+            noise.errors
+            if isinstance(noise.errors, PauliNoise)
+            else check_error_rate(noise.errors, task.code.n)
+        )
+        # A plain number, so that 0 and 0.0, or NumPy's, give one identity.
+        self._sigma = (
+            real_number("sigma", noise.sigma, "from 0 to 1000", lambda each: 0 <= each <= 1000) + 0.0
+        )
+        self.size = task.code.n
+        self.compares_kinds = device is not None
+        self.comparison_keys: dict[str, object] = {}
+        self.remark = _SINGLE_MATRIX if task.code.hz is None else None
 
-    def run(self, start: int, stop: int) -> sinter.AnonTaskStats:
-        """Return the counts of the shots numbered from `start` up to `stop`, with the CPU time they took."""
-        began = time.thread_time()
-        total = sinter.AnonTaskStats()
-        for sample in self.samples(start, stop):
-            total += self.score(sample, self.decode(sample)).tally()
-        return total + sinter.AnonTaskStats(seconds=time.thread_time() - began)
+    @property
+    def metadata(self) -> dict[str, Any]:
+        """A setting that has no effect, such as `bits` in float, is None."""
+        settings = self._task.settings
+        decoder = asdict(settings)
+        number_format = decoder.pop("arithmetic") or dict.fromkeys(vars(FixedPoint()))
+        if not RULES[settings.rule].uses_cutoff:
+            decoder["cutoff"] = None
+        elif math.isinf(settings.cutoff):
+            decoder["cutoff"] = "inf"  # JSON has no such number
+        # A row keeps the identity that it had before there was a choice of kind.
+        kind = {"kind": self._kind} if self._device or self._kind != "analog" else {}
+        return {"code": self._code.name, "n": self._code.n} | self._channel | kind | decoder | number_format
+
+    def check(self) -> None:
+        _ = self._plans, self._readout_noise
 
     def samples(self, start: int, stop: int) -> Iterator[Sample]:
-        """Yield the shots in chunks. A device's readouts are LLRs, and Gaussian ones analog values."""
-        for first in range(start, stop, self._chunk):
-            sample = self._sampler.shots(first, min(stop, first + self._chunk))
-            if self._noise:  # each shot owns a stretch of the sequence, as in the sampler
-                sequence = np.random.PCG64(self._point.sampling_key).advance(first * sample.syndrome.shape[1])
+        """A device's readouts are LLRs, and Gaussian ones analog values."""
+        key, chunk = key_of(self._channel), max(1, min(_CHUNK_SHOTS, _CHUNK_QUBITS // self._code.n))
+        for first in range(start, stop, chunk):
+            sample = self._sampler.shots(first, min(stop, first + chunk))
+            if noise := self._readout_noise:  # each shot owns a stretch of the sequence, as in the sampler
+                sequence = np.random.PCG64(key).advance(first * sample.syndrome.shape[1])
                 chances = np.random.Generator(sequence).random(sample.syndrome.shape)
-                sample = sample._replace(readout=self._noise.llrs(sample.syndrome, chances))
+                sample = sample._replace(readout=noise.llrs(sample.syndrome, chances))
             yield sample
 
-    def decode(self, sample: Sample) -> list[Result]:
-        """Return a result for the joint graph, or one for the z and one for the x sector."""
-        readout, kind = sample.readout, self._point.kind
-        if self._noise:
-            readout, kind = readout if kind == "analog" else self._noise.hardened(readout), "llr"
+    def score(self, sample: Sample) -> Outcomes:
+        readout, kind = sample.readout, self._kind
+        if noise := self._readout_noise:
+            readout, kind = readout if kind == "analog" else noise.hardened(readout), "llr"
         elif kind == "bits":
             readout = readout < 0
-        return [kernels.decode(frame.plan, readout[:, frame.checks], kind) for frame in self._frames]
 
-    def score(self, sample: Sample, results: list[Result]) -> Outcomes:
         columns = []
-        for frame, result in zip(self._frames, results, strict=True):
+        for frame in self._frames:
+            result = kernels.decode(frame.plan, readout[:, frame.checks], kind)
             failed = _rows_differ(sample.error, frame.variables.start, result.error)
             residual = sample.error[failed, frame.variables] ^ result.error[failed]
             failed[failed] = syndrome_of(frame.witnesses, residual).any(axis=1)
             recovered = ~_rows_differ(sample.syndrome, frame.checks.start, result.syndrome)
             columns.append((failed, result.iterations, result.converged, recovered))
-        return Outcomes(*map(np.column_stack, zip(*columns, strict=True)))
+        failed, iterations, converged, recovered = map(np.column_stack, zip(*columns, strict=True))
+        counts = {
+            "syndrome_recovered": recovered.sum(),
+            "failed_wrong_syndrome": (failed & converged & ~recovered).sum(),
+            "failed_logical": (failed & converged & recovered).sum(),
+        }
+        return Outcomes(failed, iterations, converged, counts)
+
+    def review_format(
+        self, fixed: int, floating: int, both: int, failures: Callable[[FixedPoint], int]
+    ) -> None:
+        if needs_audit(self._plans[0]):
+            warn_if_behind(self._plans[0], fixed, floating, both, failures)
+
+    @cached_property
+    def _plans(self) -> list[Plan]:
+        task = self._task
+        sectors = [None] if task.settings.joint else self._sectors
+        return [RoundTask(task.code, task.settings, sector, task.conditions).plan for sector in sectors]
+
+    @cached_property
+    def _frames(self) -> list[_Frame]:
+        code, by_sector = self._code, self._witnesses()
+        if self._task.settings.joint:
+            return [_Frame(self._plans[0], np.s_[0:], np.s_[0:], sparse.block_diag(by_sector, format="csr"))]
+        first_checks = code.hx.shape[0]
+        parts = (np.s_[0 : code.n], np.s_[0:first_checks]), (np.s_[code.n :], np.s_[first_checks:])
+        return [
+            _Frame(plan, *part, judges)
+            for plan, part, judges in zip(self._plans, parts, by_sector, strict=False)
+        ]
+
+    def _witnesses(self) -> list[sparse.csr_matrix]:
+        if self._code.hz is None:  # with no logical operators, only a wrong syndrome shows a failure
+            return [self._code.hx]
+        matrices = self._channel["matrices"]
+        if matrices not in _WITNESSES:
+            _WITNESSES[matrices] = [witnesses(self._code, sector) for sector in self._sectors]
+        return _WITNESSES[matrices]
+
+    @cached_property
+    def _sampler(self) -> Sampler:
+        return Sampler(self._code, self._errors, self._sigma, key_of(self._channel))
+
+    @cached_property
+    def _readout_noise(self) -> ReadoutNoise | None:
+        return self._device.on_checks(self._code, self._sectors, self._sigma) if self._device else None
+
+    @cached_property
+    def _channel(self) -> dict[str, Any]:
+        """All that the shots depend on. A digest of Hx and Hz tells apart two codes of one name."""
+        hashed = hashlib.sha256()
+        for matrix in map(self._code.checks, self._sectors):
+            for array in (matrix.shape, matrix.indptr, matrix.indices):
+                hashed.update(np.asarray(array, "<i8").tobytes())
+        readout = {"sigma": self._sigma, "seed": self._seed} | (self._device.metadata if self._device else {})
+        return {"matrices": hashed.hexdigest()[:16]} | _describe(self._errors) | readout
 
 
-def _witnesses(point: Point) -> list[sparse.csr_matrix]:
-    if point.code.hz is None:  # with no logical operators, only a wrong syndrome shows a failure
-        return [point.code.hx]
-    if point.matrices not in _WITNESSES:
-        _WITNESSES[point.matrices] = [witnesses(point.code, sector) for sector in point.sectors]
-    return _WITNESSES[point.matrices]
+def _describe(noise: PauliNoise | np.ndarray) -> dict[str, Any]:
+    if isinstance(noise, np.ndarray):
+        hashed = hashlib.sha256(noise.astype("<f8").tobytes()).hexdigest()[:16]
+        return {"p": None, "bias": None, "error_rate": hashed if np.ptp(noise) else float(noise[0])}
+    weights = astuple(noise)
+    return {
+        "p": float(f"{sum(weights):.12g}"),
+        "bias": ":".join(f"{weight / min(filter(None, weights)):.12g}" for weight in weights),
+    }
 
 
 @kernel

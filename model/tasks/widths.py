@@ -71,8 +71,10 @@ def warn_if_behind(
         replace(chosen, bits=bits, saturation=None) for bits in range(chosen.bits + 1, _WIDEST_TRIED + 1)
     )
     bits = next((each.bits for each in wider if failures(each) <= _TOLERATED * floating), None)
-    cure = f"{bits} bits (--bits {bits}, FixedPoint({bits})) come within {_TOLERATED} times of that"
+    cure = f"no width up to {_WIDEST_TRIED} bits keeps up, so use `arithmetic=None`"
+    if bits:
+        cure = f"`bits={bits}` comes within {_TOLERATED} times of that"
     warn(
         f"with these priors, {chosen.bits} bits fail on {fixed} frames where floating point fails on "
-        f"{floating}; {cure if bits else f'no width up to {_WIDEST_TRIED} bits keeps up, so use --float'}"
+        f"{floating}; {cure}"
     )

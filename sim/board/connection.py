@@ -11,7 +11,7 @@ from ...hw.design import Design
 from ...hw.lib.errors import HardwareError
 from ...hw.lib.packing import bits_of, bits_to_int, result_fields, whole_bytes
 from ...hw.link.bridge import LEAST_DIVISOR, linkable
-from ...hw.link.protocol import BAUD, CYCLES_BITS, MOST_BEATS, Kind, ram_bits
+from ...hw.link.protocol import BAUD, CYCLES_BITS, Kind, ram_bits
 from ...model.decoding.plan import Llrs
 from ...model.support.errors import InputError
 from .identity import design_as_built
@@ -42,6 +42,15 @@ class Connection:
     def close(self) -> None:
         self.line.close()
 
+    def decode_at(self, plan: Any, llrs: Llrs) -> tuple[dict[str, np.ndarray], np.ndarray]:
+        """As `decode`, with the parameters and the RAM that a plan asks for."""
+        architecture = self._design.architecture
+        return self.decode(
+            architecture.parameter_values(plan),
+            llrs,
+            architecture.ram.words(plan) if architecture.ram else {},
+        )
+
     def decode(
         self, parameters: dict[str, int], llrs: Llrs, ram_words: Mapping[int, int]
     ) -> tuple[dict[str, np.ndarray], np.ndarray]:
@@ -49,10 +58,8 @@ class Connection:
         design, layout = self._design, self._design.architecture.parameter_layout
         values: dict[Any, int] = checked_parameters(layout, parameters)
         count = design.architecture.beat_bits(Llrs(*(part[:0] for part in llrs))).shape[1]
-        if count > (design.beats or MOST_BEATS):
-            raise InputError(
-                f"a board's link takes experiments of up to {MOST_BEATS - 1} rounds, not {count - 1}"
-            )
+        if count > (most := design.architecture.framing.linked_beats):
+            raise InputError(f"a board's link takes experiments of up to {most - 1} rounds, not {count - 1}")
         first_bits = layout.const(values).as_bits()
         if ram := design.architecture.ram:
             words = np.array([ram_words[address] for address in range(ram.depth)])

@@ -7,18 +7,15 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...hw.design import Design, code_setup
-from ...hw.operating_point import quantize
-from ...model import Decoder, JointDecoder, JointResult, Result
-from ...model.circuits.plan import CircuitPlan
-from ...model.decoders.circuit import CircuitResult
+from ...hw.design import Design, checked_design
+from ...model import CircuitResult, Decoder, JointDecoder, JointResult, Result
 from ...model.decoders.round import Prepared, join_sectors
-from ...model.decoding.plan import Plan
-from ...model.frames.noise import Noise, PauliLike
+from ...model.frames.noise import Conditions, PauliLike
 from ...model.frames.result import PerFrame
 from ...model.support.errors import InputError
 from ...model.support.validation import real_array
-from ...model.tasks.round import Setup
+from ...model.tasks.protocol import Task
+from ...model.tasks.round import RoundTask
 from .connection import TIMEOUT, Connection
 
 __all__ = ["BoardDecoder", "BoardResult", "JointBoardDecoder", "JointBoardResult", "decode_on_board"]
@@ -42,42 +39,37 @@ class CircuitBoardResult(CircuitResult):
     """From an experiment's first beat to its last result, in cycles of the board's clock."""
 
 
-def decode_on_board(
-    connection: Connection,
-    design: Design,
-    plan: Plan | CircuitPlan,
-    parameters: dict[str, int],
-    readout: ArrayLike,
-    kind: str,
-    sweep_bits: ArrayLike | None = None,
-) -> BoardResult | JointBoardResult | CircuitBoardResult:
-    """Decode a batch, and give the model's kind of result: a joint one is parted into its sectors.
+_WITH_CYCLES = {Result: BoardResult, JointResult: JointBoardResult, CircuitResult: CircuitBoardResult}
 
-    For a circuit, `kind` and `sweep_bits` are as for `CircuitDecoder.decode_batch`.
-    """
-    llrs, ram = quantize(plan, real_array("the readout", readout), kind, sweep_bits), design.architecture.ram
-    fields, cycles = connection.decode(parameters, llrs, ram.words(plan) if ram else {})
-    fields["iterations"] = fields["iterations"].astype(np.int32)
-    if not isinstance(design.setup, Setup):
-        return CircuitBoardResult(
-            fields["observables"] > 0, fields["iterations"], fields["converged"], cycles
-        )
-    with_cycles = JointBoardResult if design.setup.settings.joint else BoardResult
-    return with_cycles(**vars(design.setup.by_sector(Result(**fields))), cycles=cycles)
+
+def decode_on_board(
+    connection: Connection, task: Task, frames: ArrayLike, kind: str, sweep_bits: ArrayLike | None = None
+) -> Any:
+    """Do what `task.decode` does, and add each frame's `cycles` to the result."""
+    fields, cycles = connection.decode_at(
+        task.plan, task.quantize(real_array("the readout", frames), kind, sweep_bits)
+    )
+    result = task.result_of(fields | {"iterations": fields["iterations"].astype(np.int32)})
+    return _WITH_CYCLES[type(result)](**vars(result), cycles=cycles)
 
 
 class _OnBoard(Prepared):
-    def _connect(self, design: Design, noise: Noise, port: str | os.PathLike[str], timeout: float) -> None:
-        setup = code_setup(design)
-        joint = setup.settings.joint
-        if joint != isinstance(self, JointDecoder):
-            raise InputError(f"{design} needs a {'JointBoardDecoder' if joint else 'BoardDecoder'}")
-        self._prepare(setup, noise)
-        self._design, self._parameters = design, design.architecture.parameter_values(self._plan)
+    def _connect(
+        self, design: Design, conditions: Conditions, port: str | os.PathLike[str], timeout: float
+    ) -> None:
+        task = checked_design(design).setup
+        if not isinstance(task, RoundTask):
+            raise InputError(f"{design} is for a circuit, and this needs the design of a code")
+        if task.settings.joint != isinstance(self, JointDecoder):
+            raise InputError(
+                f"{design} needs a {'JointBoardDecoder' if task.settings.joint else 'BoardDecoder'}"
+            )
+        self._prepare(task.at(conditions))
+        design.architecture.parameter_values(self._task.plan)  # refuse the noise before the port is opened
         self._connection = Connection(design, port, timeout)
 
     def _decode(self, readout: ArrayLike, kind: str) -> Any:
-        return decode_on_board(self._connection, self._design, self._plan, self._parameters, readout, kind)
+        return decode_on_board(self._connection, self._task, readout, kind)
 
     @property
     def retries(self) -> int:
@@ -117,7 +109,7 @@ class BoardDecoder(_OnBoard, Decoder):
         sigma: ArrayLike,
         timeout: float = TIMEOUT,
     ) -> None:
-        self._connect(design, Noise(error_rate, sigma), port, timeout)
+        self._connect(design, Conditions(sigma=sigma, error_rate=error_rate), port, timeout)
 
     def decode_batch(self, readout: ArrayLike, *, kind: str = "analog") -> BoardResult:
         """As `Decoder.decode_batch`. The result also has each frame's `cycles`."""
@@ -136,10 +128,10 @@ class JointBoardDecoder(_OnBoard, JointDecoder):
         sigma: ArrayLike,
         timeout: float = TIMEOUT,
     ) -> None:
-        self._connect(design, Noise.at(p, sigma), port, timeout)
+        self._connect(design, Conditions(p, sigma), port, timeout)
 
     def decode_batch(
         self, hx_readout: ArrayLike, hz_readout: ArrayLike, *, kind: str = "analog"
     ) -> JointBoardResult:
         """As `JointDecoder.decode_batch`. The result also has each shot's `cycles`."""
-        return self._decode(join_sectors(self._setup.code, hx_readout, hz_readout), kind)
+        return self._decode(join_sectors(self._task.code, hx_readout, hz_readout), kind)

@@ -3,10 +3,10 @@
 import json
 from typing import Any
 
-from ...hw.design import Design, with_max_iter
+from ...hw.cores.table import build
+from ...hw.design import Design, design_around
 from ...hw.lib.errors import HardwareError
 from ...hw.link.protocol import VERSION, Kind, describe
-from ...model.tasks.round import Setup
 from .line import Reply
 
 __all__ = ["design_as_built"]
@@ -24,10 +24,8 @@ def design_as_built(design: Design, identity: Reply, port: str) -> Design:
     held = _parse(identity.payload)
     # The iteration limit is set at run time, but a large one at build time widens its field.
     match held:
-        case {"parameters": {"max_iter": int(width)}} if 0 < width <= _WIDEST_ITERATION_COUNT and isinstance(
-            design.setup, Setup
-        ):
-            design = with_max_iter(design, (1 << width) - 1)
+        case {"parameters": {"max_iter": int(width)}} if 0 < width <= _WIDEST_ITERATION_COUNT:
+            design = _with_iteration_bits(design, width)
     if identity.fingerprint == design.architecture.fingerprint:
         return design
 
@@ -43,6 +41,14 @@ def design_as_built(design: Design, identity: Reply, port: str) -> Design:
         f"the board on {port} holds another design ({reason}); give the options that it was built with, "
         "or program it again"
     )
+
+
+def _with_iteration_bits(design: Design, width: int) -> Design:
+    core = design.architecture
+    if core.parameter_layout["max_iter"].width == width:
+        return design
+    task = core.task.with_settings(max_iter=(1 << width) - 1)
+    return design_around(build(task, core.parallel, core.kind, core.options))
 
 
 def _parse(description: bytes) -> dict[str, Any]:

@@ -34,7 +34,7 @@ def program_board(
         raise InputError(f"{bitstream} is not a file; name the bitstream that `softsyn synth` wrote")
     suffix = FAMILIES[board.family].bitstream_suffix
     if bitstream.suffix != suffix:  # the loader tells formats apart by it
-        raise InputError(f"{bitstream}: a bitstream for {board.name} ends in {suffix}; check it, and --board")
+        raise InputError(f"{bitstream}: a bitstream for {board.name} ends in {suffix}; check it, and `board`")
     try:
         find_tool(_LOADER)
     except HardwareError as missing:

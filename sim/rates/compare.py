@@ -1,35 +1,39 @@
-"""Fixed point against floating point, on the same shots."""
+"""Fixed point against floating point, and analog against hard readout, on the same shots."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple, Unpack
+from typing import Any, NamedTuple, Unpack
 
-import numpy as np
 import sinter
 from numpy.typing import ArrayLike
 
 from ...model.calibration.calibration import CalibrationLike
 from ...model.calibration.device import devices
-from ...model.circuits.load import CircuitLike, is_circuit
-from ...model.codes import load_code
+from ...model.circuits.load import CircuitLike
 from ...model.decoding.fixed_point import FixedPoint
-from ...model.decoding.settings import DecoderKeywords, Settings
-from ...model.frames.noise import DEFAULT_P, PauliLike, PauliNoise, check_error_rate
+from ...model.decoding.settings import DecoderKeywords
+from ...model.frames.noise import PauliLike
 from ...model.support.errors import InputError
 from ...model.support.reports import Progress, Report, silent
 from ...model.support.validation import whole_number
-from ...model.tasks.round_trials import Experiment
-from ...model.tasks.widths import needs_audit, warn_if_behind
-from .circuit_compare import compare_on_circuit
-from .circuit_grid import CircuitKeywords, circuit_grid, refuse_circuit_keywords
-from .grid import sigma_beside
+from .grid import grid
 from .point import Point
-from .statistics import paired_ratio, summarize
+from .statistics import paired_ratio, summarize, tally
 
-__all__ = ["Comparison", "compare", "compare_with_float"]
+__all__ = ["Comparison", "Paired", "compare", "compare_point", "paired"]
+
+# What a comparison calls the decoder of the kind that is not its point's.
+_OTHER_KIND = {"analog": ("hard", "bits"), "bits": ("analog", "analog")}
 
 
-class _Keywords(DecoderKeywords, CircuitKeywords):
-    pass
+class _Keywords(DecoderKeywords, total=False):
+    rounds: int | None
+    basis: str | None
+    readout_error: float | None
+    window: tuple[int, int] | None
+    detectors: str | None
+    solutions: int | None
 
 
 class Comparison(Report):
@@ -80,76 +84,66 @@ def compare(
             `rounds`, with `basis` and `readout_error`, turns a bicycle code into its memory experiment.
             A circuit takes `window`, `detectors`, `solutions` and `max_iter`, as `CircuitDecoder` does.
     """
-    shots, arithmetic = whole_number("shots", shots, 1, 2**63 - 1), arithmetic or FixedPoint()
-    (device,) = devices([calibration], [decay])
-    if decoder.get("rounds") is not None or is_circuit(code):
-        others = {"sigma": sigma, "error_rate": error_rate, "joint": joint, "arithmetic": arithmetic}
-        points = circuit_grid([code], p=[p], seed=seed, devices=[device], **others, **decoder)
-        if len(points) > 1 or points[0].kind != "bits":
-            raise InputError("compare takes one value for each setting, and decodes both kinds; use sweep")
-        return Comparison(compare_on_circuit(points[0], shots, progress))
+    options: dict[str, Any] = {"joint": joint, "arithmetic": arithmetic or FixedPoint(), **decoder}
+    options |= {"error_rate": [error_rate], "device": devices([calibration], [decay])}
+    point, *others = grid([code], [p], [sigma], seed=seed, **options)  # type: ignore[list-item]
+    if others or point.kind != Point(point.task).kind:
+        raise InputError("compare takes one value for each setting, and chooses the kinds itself; use sweep")
+    return compare_point(point, shots, progress)
 
-    p, sigma = DEFAULT_P if p is None else p, sigma_beside([device], sigma)
-    settings = Settings.create(joint=joint, arithmetic=arithmetic, **refuse_circuit_keywords(decoder))
-    code = load_code(code)
-    noise = PauliNoise.of(p) if error_rate is None else check_error_rate(error_rate, code.n)
-    point = Point(code, noise, sigma, settings, seed, device)
-    counts = compare_with_float(point, shots, progress)
-    if needs_audit(plan := point.plans()[0]):
 
-        def failures(wider: FixedPoint) -> int:
-            return (
-                Experiment(replace(point, settings=replace(settings, arithmetic=wider)))
-                .run(0, counts.fixed.shots)
-                .errors
-            )
+def compare_point(point: Point, shots: int, progress: Progress = silent) -> Comparison:
+    """Decode a point's first shots in its format and in float, and where it tells anything in both kinds."""
+    shots, trials = whole_number("shots", shots, 1, 2**63 - 1), point.trials
+    trials.check()
+    points = {"fixed": point, "float": point.with_settings(arithmetic=None)}
+    other, other_kind = _OTHER_KIND[point.kind]
+    if trials.compares_kinds:
+        points[other] = replace(point, kind=other_kind)
+    counts = paired(points, shots, progress)
 
-        warn_if_behind(plan, counts.fixed.errors, counts.floating.errors, counts.both_failed, failures)
-    return Comparison(
-        {
-            **point.metadata,
-            "shots": counts.fixed.shots,
-            "fixed": summarize(counts.fixed),
-            "float": summarize(counts.floating),
-            "both_failed": counts.both_failed,
-            "ratio": counts.ratio and vars(counts.ratio),
-        }
-        | (_against_hard(point, shots, progress) if device else {})
+    fixed, floating = (counts.stats[name].errors for name in ("fixed", "float"))
+    trials.review_format(
+        fixed,
+        floating,
+        counts.like_first["float"],
+        lambda wider: point.with_settings(arithmetic=wider).run(0, shots).errors,
     )
+    report = point.metadata | trials.comparison_keys | {"shots": shots}
+    report |= {name: summarize(stats, point.metadata.get("rounds")) for name, stats in counts.stats.items()}
+    fits = {"ratio": counts.ratio("fixed", "float")}
+    if trials.compares_kinds:
+        fits["analog_ratio"] = (
+            counts.ratio("fixed", "hard") if other == "hard" else counts.ratio("analog", "fixed")
+        )
+    ratios = {name: fit and vars(fit) for name, fit in fits.items()}
+    return Comparison(report | {"both_failed": counts.like_first["float"]} | ratios)
 
 
-def _against_hard(point: Point, shots: int, progress: Progress) -> dict[str, object]:
-    analog, hard, both_failed = _paired(point, replace(point, kind="bits"), shots, progress)
-    ratio = paired_ratio(analog.errors, hard.errors, both_failed)
-    return {"hard": summarize(hard), "analog_ratio": ratio and vars(ratio)}
+class Paired(NamedTuple):
+    """The counts of several decoders on the same shots, by their names."""
+
+    stats: dict[str, sinter.AnonTaskStats]
+    like_first: Counter[str]
+    """On how many shots each fails together with the first."""
+
+    def ratio(self, over: str, under: str) -> sinter.Fit | None:
+        """Return the ratio of two decoders' failures. One of the two must be the first."""
+        both = min(self.like_first[over], self.like_first[under])
+        return paired_ratio(self.stats[over].errors, self.stats[under].errors, both)
 
 
-class PairedCounts(NamedTuple):
-    fixed: sinter.AnonTaskStats
-    floating: sinter.AnonTaskStats
-    both_failed: int
-
-    @property
-    def ratio(self) -> sinter.Fit | None:
-        """Fixed point's failures over those of floating point."""
-        return paired_ratio(self.fixed.errors, self.floating.errors, self.both_failed)
-
-
-def compare_with_float(point: Point, shots: int, progress: Progress = silent) -> PairedCounts:
-    """Decode the point's first shots in its own format and in float."""
-    in_float = replace(point, settings=replace(point.settings, arithmetic=None))
-    return PairedCounts(*_paired(point, in_float, shots, progress))
-
-
-def _paired(
-    one: Point, other: Point, shots: int, progress: Progress
-) -> tuple[sinter.AnonTaskStats, sinter.AnonTaskStats, int]:
-    """Return the counts of two decoders on the same shots, and how many shots both fail."""
-    experiments = Experiment(one), Experiment(other)
-    first, second, both = sinter.AnonTaskStats(), sinter.AnonTaskStats(), 0
-    for sample in experiments[0].samples(0, shots):
-        ours, theirs = (experiment.score(sample, experiment.decode(sample)) for experiment in experiments)
-        first, second = first + ours.tally(), second + theirs.tally()
-        both += int(np.sum(ours.failed.any(axis=1) & theirs.failed.any(axis=1)))
-        progress(first.shots / shots, f"{first.shots:,} shots")
-    return first, second, both
+def paired(points: Mapping[str, Point], shots: int, progress: Progress = silent) -> Paired:
+    """Count points that differ only in their decoders and their kinds."""
+    trials = {name: point.trials for name, point in points.items()}
+    first = next(iter(points))
+    drawn_by = next((name for name, point in points.items() if point.kind == "analog"), first)
+    counts = Paired(dict.fromkeys(points, sinter.AnonTaskStats()), Counter())
+    for sample in trials[drawn_by].samples(0, shots):
+        outcomes = {name: each.score(sample) for name, each in trials.items()}
+        first_failed = outcomes[first].failed.any(axis=1)
+        for name, outcome in outcomes.items():
+            counts.stats[name] += tally(outcome)
+            counts.like_first[name] += int((outcome.failed.any(axis=1) & first_failed).sum())
+        progress(counts.stats[first].shots / shots, f"{counts.stats[first].shots:,} shots")
+    return counts

@@ -1,27 +1,24 @@
-"""Every combination of codes, decoders and noises."""
+"""Every combination of sources, decoders and noises."""
 
 import itertools
-import os
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias, TypedDict, TypeVar
 
 from ...model.calibration.device import Device
-from ...model.codes import Code, load_code
-from ...model.decoding.settings import Settings
-from ...model.frames.noise import DEFAULT_SIGMA, PauliNoise
+from ...model.circuits.load import CircuitLike
 from ...model.support.errors import InputError
+from ...model.tasks.choose import load_source, make_task
 from .point import Point
 
-__all__ = ["CodeLike", "DecoderLists", "OneOrMore", "grid", "listed", "sigma_beside"]
+__all__ = ["OneOrMore", "OptionLists", "grid", "listed"]
 
 _T = TypeVar("_T")
 
 OneOrMore: TypeAlias = _T | Iterable[_T]
-CodeLike = Code | str | os.PathLike[str]
 
 
-class DecoderLists(TypedDict, total=False):
-    """`DecoderKeywords`, with one value or several for each."""
+class OptionLists(TypedDict, total=False):
+    """One value or several for each option of a decoder or of a memory experiment. None is the default."""
 
     rule: OneOrMore[str | None]
     schedule: OneOrMore[str | None]
@@ -29,44 +26,50 @@ class DecoderLists(TypedDict, total=False):
     cutoff: OneOrMore[float | None]
     max_iter: OneOrMore[int | None]
     memory: OneOrMore[bool | None]
+    rounds: OneOrMore[int | None]
+    basis: OneOrMore[str | None]
+    readout_error: OneOrMore[float | None]
+    window: OneOrMore[tuple[int, int] | None]
+    detectors: OneOrMore[str | None]
+    solutions: OneOrMore[int | None]
 
 
 def grid(
-    codes: OneOrMore[CodeLike],
-    p: OneOrMore[float],
-    sigma: OneOrMore[float] | None,
+    sources: OneOrMore[CircuitLike],
+    p: OneOrMore[float] | None = None,
+    sigma: OneOrMore[float] | None = None,
     *,
     bias: Sequence[float] | None = None,
     seed: int = 0,
-    devices: Sequence[Device | None] = (None,),
-    kind: OneOrMore[str | None] = None,
-    **settings: object,
+    **options: object,
 ) -> list[Point]:
-    """Return the points. The code changes slowest, then each of the `settings` in turn, p, and σ."""
-    choices = itertools.product(*itertools.starmap(listed, settings.items()))
-    decoders = [Settings.create(**dict(zip(settings, values, strict=True))) for values in choices]
-    paulis = [PauliNoise.biased(each, bias) for each in listed("p", p)]
-    loaded = [*map(load_code, listed("codes", codes))]
-    for code in loaded:
-        if code.hz is None:
+    """Return a point for each combination. Beside those of a task, the options are `kind` and `device`.
+
+    The source changes slowest, and then the options in the order that its task asks for.
+    """
+    window = options.get("window")
+    if isinstance(window, tuple | list) and all(isinstance(each, int) for each in window):
+        options["window"] = [window]
+    lists = {name: listed(name, values) for name, values in (options | {"p": p, "sigma": sigma}).items()}
+
+    def point(
+        source: CircuitLike, kind: str | None = None, device: Device | None = None, **chosen: Any
+    ) -> Point:
+        return Point(make_task(source, bias=bias, **chosen), kind or "", seed, device)
+
+    points: list[Point] = []
+    for source in map(load_source, listed("codes", sources)):
+        task = point(source, **{name: values[0] for name, values in lists.items()}).task
+        if points and task.subject != points[0].task.subject:
             raise InputError(
-                f"{code.name} is a single matrix, and a sweep needs Hz too to tell a logical error; "
-                "give it with --hz (hz= in Python), or use `softsyn compare`"
+                f"{task.name} is {task.subject}, and {points[0].task.name} {points[0].task.subject}; "
+                "sweep them one by one into the same file"
             )
-    sigmas = listed("sigma", sigma_beside(devices, sigma))
-    kinds = [each or "analog" for each in listed("kind", kind)]
-    combined = itertools.product(loaded, decoders, kinds, devices, paulis, sigmas)
-    return [
-        Point(code, pauli, at, decoder, seed, device, kind)
-        for code, decoder, kind, device, pauli, at in combined
-    ]
-
-
-def sigma_beside(devices: Sequence[Device | None], sigma: _T | None) -> _T | float:
-    """Return σ or its default. A calibration takes its place."""
-    if sigma is not None and any(device and device.calibration for device in devices):
-        raise InputError("a calibration holds its device's noise; leave out --sigma, or --calibration")
-    return DEFAULT_SIGMA if sigma is None else sigma
+        names = [name for name in lists if name not in task.sweep_order]
+        names += [name for name in task.sweep_order if name in lists]
+        for values in itertools.product(*(lists[name] for name in names)):
+            points.append(point(source, **dict(zip(names, values, strict=True))))
+    return points
 
 
 def listed(name: str, values: object) -> list[Any]:

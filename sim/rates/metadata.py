@@ -1,9 +1,5 @@
 """The versions of a sweep's metadata. Rows of every earlier version open for good."""
 
-import hashlib
-import json
-from abc import ABC, abstractmethod
-from functools import cached_property
 from typing import Any
 
 import sinter
@@ -13,12 +9,9 @@ from ...model.support.errors import InputError
 __all__ = [
     "BLANK",
     "METADATA_VERSION",
-    "SAMPLED_KINDS",
     "VERSION_KEY",
-    "Identified",
     "Metadata",
     "decoder_name",
-    "digest",
     "is_sweep_row",
     "with_current_keys",
 ]
@@ -27,7 +20,6 @@ __all__ = [
 # Older rows are then drawn as curves of their own, and are never resumed.
 METADATA_VERSION = 1
 VERSION_KEY = "softsyn"
-SAMPLED_KINDS = ("bits", "analog")
 
 Metadata = dict[str, Any]
 
@@ -41,41 +33,6 @@ _LATER_KEYS: Metadata = dict.fromkeys(
 ) | dict.fromkeys(("calibration", "decay"))
 # Today's version, and every key with no value.
 BLANK: Metadata = {VERSION_KEY: METADATA_VERSION} | dict.fromkeys(sorted(_FIRST_KEYS)) | _LATER_KEYS
-
-
-class Identified(ABC):
-    """A point of a sweep, which its metadata identify."""
-
-    @cached_property
-    @abstractmethod
-    def metadata(self) -> Metadata: ...
-
-    @property
-    @abstractmethod
-    def size(self) -> int:
-        """The qubits or the detectors of a shot, which bound a batch."""
-
-    @abstractmethod
-    def check(self) -> None:
-        """Raise the InputError that running the point would."""
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Identified) and self.strong_id == other.strong_id
-
-    def __hash__(self) -> int:
-        return hash(self.strong_id)
-
-    @cached_property
-    def strong_id(self) -> str:
-        return digest(self.metadata)
-
-    @property
-    def blank_row(self) -> sinter.TaskStats:
-        return sinter.TaskStats(self.strong_id, decoder_name(self.metadata), self.metadata)
-
-
-def digest(fields: Metadata) -> str:
-    return hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()
 
 
 def decoder_name(metadata: Metadata) -> str:

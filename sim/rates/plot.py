@@ -54,7 +54,7 @@ def plot_rows(rows: list[sinter.TaskStats], x: str | None, y: str | None, title:
     """
     of_circuits = [row.json_metadata.get("rounds") is not None for row in rows]
     if y == "recovered" and any(of_circuits):
-        raise InputError("a circuit's decoder revises no syndrome; choose another --y")
+        raise InputError("a circuit's decoder revises no syndrome; choose another `y`")
     x, y = x or busiest_axis(rows), y or ("per-round" if all(of_circuits) else "failures")
     drawn = curves(rows, x)
     figure, (axes,) = new_figure(1)

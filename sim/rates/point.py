@@ -1,109 +1,79 @@
-"""One point of an error-rate curve, and the metadata that identify it in a CSV file."""
+"""One point of an error-rate curve, and the counting of its shots."""
 
-import hashlib
-import math
-from dataclasses import asdict, astuple, dataclass
-from functools import cached_property
-from typing import Any
+import time
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any, Self
 
-import numpy as np
+import sinter
 
-from ...model import Code, FixedPoint
 from ...model.calibration.device import Device
-from ...model.calibration.noise import ReadoutNoise
-from ...model.decoding.plan import Plan
-from ...model.decoding.rules import RULES
-from ...model.decoding.settings import Settings
-from ...model.frames.noise import Noise, PauliNoise
+from ...model.support.digests import digest
 from ...model.support.errors import unknown_name
-from ...model.support.validation import real_number, whole_number
-from ...model.tasks.round import JOINT_SECTORS, Setup
-from .metadata import METADATA_VERSION, SAMPLED_KINDS, VERSION_KEY, Identified, digest
+from ...model.support.validation import whole_number
+from ...model.tasks.protocol import Task, Trials
+from .metadata import METADATA_VERSION, VERSION_KEY, Metadata, decoder_name
+from .statistics import tally
 
-__all__ = ["Point"]
+__all__ = ["SAMPLED_KINDS", "Point"]
+
+SAMPLED_KINDS = ("bits", "analog")
 
 
 @dataclass(frozen=True, eq=False)
-class Point(Identified):
-    """A code, its noise and a decoder. Points that differ only in their decoders see the same shots."""
+class Point:
+    """A task and how its shots are read. Points with the same metadata are equal.
 
-    code: Code
-    noise: PauliNoise | np.ndarray
-    """Paulis, or the error rate of each column, the same in both sectors."""
-    sigma: float
-    settings: Settings
+    It holds nothing large, since it travels to a worker with every batch.
+    """
+
+    task: Task
+    kind: str = ""
+    """Either "analog", or "bits" for the signs of the same readouts. The default is the task's."""
     seed: int = 0
     device: Device | None = None
-    kind: str = "analog"
-    """Or "bits", for the signs of the same readouts."""
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "kind", self.kind or self.task.default_kind or "analog")
         if self.kind not in SAMPLED_KINDS:
             raise unknown_name("kind of readout", self.kind, SAMPLED_KINDS)
-        # Plain numbers, so that 0 and 0.0, or NumPy's, give one identity.
-        sigma = real_number("sigma", self.sigma, "from 0 to 1000", lambda sigma: 0 <= sigma <= 1000)
-        object.__setattr__(self, "sigma", sigma + 0.0)
         object.__setattr__(self, "seed", whole_number("the seed", self.seed, 0, 2**128))
 
-    @property
-    def size(self) -> int:
-        return self.code.n
+    def with_settings(self, **changes: Any) -> Self:
+        return replace(self, task=self.task.with_settings(**changes))
 
     @property
-    def sectors(self) -> tuple[str, ...]:
-        return ("z",) if self.code.hz is None else JOINT_SECTORS
+    def trials(self) -> Trials:
+        return _trials(self)
 
-    def plans(self) -> list[Plan]:
-        """Return the joint plan, or one for each sector. Bad input raises InputError."""
-        sectors = [None] if self.settings.joint else self.sectors
-        return [Setup(self.code, self.settings, each).plan(Noise(self.noise, self.sigma)) for each in sectors]
-
-    def check(self) -> None:
-        self.plans()
-        self.readout_noise()
-
-    def readout_noise(self) -> ReadoutNoise | None:
-        return self.device.on_checks(self.code, self.sectors, self.sigma) if self.device else None
+    def run(self, start: int, stop: int) -> sinter.AnonTaskStats:
+        """Return the counts of the shots numbered from `start` up to `stop`, with the CPU time they took."""
+        trials = self.trials
+        trials.check()
+        began, total = time.thread_time(), sinter.AnonTaskStats()
+        for sample in trials.samples(start, stop):
+            total += tally(trials.score(sample))
+        return total + sinter.AnonTaskStats(seconds=time.thread_time() - began)
 
     @cached_property
-    def metadata(self) -> dict[str, Any]:
-        """All that the counts depend on. A setting that has no effect, such as `bits` in float, is None."""
-        decoder = asdict(self.settings)
-        number_format = decoder.pop("arithmetic") or dict.fromkeys(vars(FixedPoint()))
-        if not RULES[self.settings.rule].uses_cutoff:
-            decoder["cutoff"] = None
-        elif math.isinf(self.settings.cutoff):
-            decoder["cutoff"] = "inf"  # JSON has no such number
-        code = {"code": self.code.name, "n": self.code.n}
-        # A row keeps the identity that it had before there was a choice of kind.
-        kind = {"kind": self.kind} if self.device or self.kind != "analog" else {}
-        return {VERSION_KEY: METADATA_VERSION} | code | self._channel | kind | decoder | number_format
-
-    @property
-    def sampling_key(self) -> int:
-        return int(digest(self._channel)[:16], 16)
+    def metadata(self) -> Metadata:
+        return {VERSION_KEY: METADATA_VERSION} | self.task.trials(self.kind, self.seed, self.device).metadata
 
     @cached_property
-    def matrices(self) -> str:
-        """A digest of Hx and Hz, which tells apart two codes of one name."""
-        hashed = hashlib.sha256()
-        for matrix in map(self.code.checks, self.sectors):
-            for array in (matrix.shape, matrix.indptr, matrix.indices):
-                hashed.update(np.asarray(array, "<i8").tobytes())
-        return hashed.hexdigest()[:16]
+    def strong_id(self) -> str:
+        return digest(self.metadata)
 
     @property
-    def _channel(self) -> dict[str, Any]:
-        readout = {"sigma": self.sigma, "seed": self.seed} | (self.device.metadata if self.device else {})
-        return {"matrices": self.matrices} | _describe(self.noise) | readout
+    def blank_row(self) -> sinter.TaskStats:
+        return sinter.TaskStats(self.strong_id, decoder_name(self.metadata), self.metadata)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Point) and self.strong_id == other.strong_id
+
+    def __hash__(self) -> int:
+        return hash(self.strong_id)
 
 
-def _describe(noise: PauliNoise | np.ndarray) -> dict[str, Any]:
-    if isinstance(noise, np.ndarray):
-        hashed = hashlib.sha256(noise.astype("<f8").tobytes()).hexdigest()[:16]
-        return {"p": None, "bias": None, "error_rate": hashed if np.ptp(noise) else float(noise[0])}
-    weights = astuple(noise)
-    return {
-        "p": float(f"{sum(weights):.12g}"),
-        "bias": ":".join(f"{weight / min(filter(None, weights)):.12g}" for weight in weights),
-    }
+@lru_cache(maxsize=8)
+def _trials(point: Point) -> Trials:
+    return point.task.trials(point.kind, point.seed, point.device)

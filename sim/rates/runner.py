@@ -11,16 +11,12 @@ from collections.abc import Iterable
 from concurrent import futures
 from dataclasses import dataclass, field
 from datetime import timedelta
-from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 import sinter
 
 from ...model.support.reports import Progress, silent
-from ...model.tasks.circuit_trials import CircuitExperiment
-from ...model.tasks.round_trials import Experiment
-from .circuit_point import CircuitPoint
 from .point import Point
 from .results import ResultFile
 from .workers import Workers
@@ -46,7 +42,7 @@ class Limits(NamedTuple):
 class _Run:
     """A point on its way to its limits."""
 
-    point: Point | CircuitPoint
+    point: Point
     limits: Limits
     row: sinter.TaskStats
     # Batches that are handed out and not yet counted, in order, with the shot at which each stops.
@@ -68,8 +64,8 @@ class _Run:
 
     def submit_batch(self, executor: futures.Executor) -> _Batch:
         start = self.next_shot
-        stop = int(min(self.limits.shots, _batch_end(start, self.point.size)))
-        batch = executor.submit(_run_batch, self.point, start, stop)
+        stop = int(min(self.limits.shots, _batch_end(start, self.point.trials.size)))
+        batch = executor.submit(self.point.run, start, stop)
         self.pending[batch] = stop
         return batch
 
@@ -86,7 +82,7 @@ class _Run:
 
 
 def run_sweep(
-    points: Iterable[Point | CircuitPoint],
+    points: Iterable[Point],
     limits: Limits,
     path: Path,
     workers: Workers,
@@ -97,7 +93,7 @@ def run_sweep(
     runs = [_Run(point, limits, file.row(point.blank_row)) for point in dict.fromkeys(points)]
     active = [run for run in runs if not run.finished]
     for run in active:
-        run.point.check()  # bad input must not wait for its turn
+        run.point.trials.check()  # bad input must not wait for its turn
     if active:
         file.save([])  # nor must a file that cannot be written
 
@@ -147,12 +143,3 @@ def _seconds_left(active: list[_Run], seconds: float, work_done: float) -> float
         return None
     work_left = sum(run.row.seconds * (run.expected_shots / run.row.shots - 1) for run in active)
     return work_left * seconds / work_done
-
-
-@lru_cache(maxsize=8)
-def _experiment(point: Point | CircuitPoint) -> Experiment | CircuitExperiment:
-    return Experiment(point) if isinstance(point, Point) else CircuitExperiment(point)
-
-
-def _run_batch(point: Point | CircuitPoint, start: int, stop: int) -> sinter.AnonTaskStats:
-    return _experiment(point).run(start, stop)

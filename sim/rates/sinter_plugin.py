@@ -1,6 +1,7 @@
 """The circuit decoder, for sinter."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import sinter
@@ -29,10 +30,9 @@ def sinter_decoders(
     The keywords are those of `CircuitDecoder`.
     """
     shared = {"window": window, "detectors": detectors, "solutions": solutions, "max_iter": max_iter}
+    given: dict[str, Any] = {name: value for name, value in shared.items() if value is not None}
     formats = {"softsyn": FixedPoint(), "softsyn-float": None}
-    return {
-        name: _Decoder(CircuitSettings.create(arithmetic=each, **shared)) for name, each in formats.items()
-    }
+    return {name: _Decoder(CircuitSettings(arithmetic=each, **given)) for name, each in formats.items()}
 
 
 @dataclass(frozen=True)

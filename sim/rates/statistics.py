@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import sinter
 
+from ...model.tasks.protocol import Outcomes
+
 __all__ = [
     "crossing",
     "frame_share",
@@ -25,10 +27,9 @@ _RESAMPLES = 2000
 _FEWEST_TO_COMPARE = 20
 
 
-def tally(
-    failed: np.ndarray, iterations: np.ndarray, converged: np.ndarray, **more: int | np.integer
-) -> sinter.AnonTaskStats:
-    """Count the failed shots, and the frames of each kind. The arrays are (shots, frames in a shot)."""
+def tally(outcomes: Outcomes) -> sinter.AnonTaskStats:
+    """Count the failed shots, and the frames of each kind."""
+    failed, iterations, converged, more = outcomes
     counts = {
         "frames": failed.size,
         "iterations": iterations.sum(dtype=np.int64),
@@ -39,7 +40,7 @@ def tally(
     return sinter.AnonTaskStats(
         shots=len(failed),
         errors=int(failed.any(axis=1).sum()),
-        custom_counts=Counter({name: int(count) for name, count in (counts | more).items() if count}),
+        custom_counts=Counter({name: int(count) for name, count in {**counts, **more}.items() if count}),
     )
 
 

@@ -4,20 +4,18 @@ import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Unpack
 
 from ...model.calibration.calibration import CalibrationLike
 from ...model.calibration.device import devices
-from ...model.circuits.load import CircuitLike, is_circuit
+from ...model.circuits.load import CircuitLike
+from ...model.codes import Code
 from ...model.decoding.fixed_point import FixedPoint
-from ...model.frames.noise import DEFAULT_P
 from ...model.support.errors import InputError
 from ...model.support.reports import Progress, Report, silent
 from ...model.support.validation import whole_number
-from .circuit_grid import CircuitLists, circuit_grid, refuse_circuit_keywords
-from .circuit_point import CircuitPoint
-from .grid import DecoderLists, OneOrMore, grid, listed
-from .point import Point
+from ...model.tasks.choose import load_source
+from .grid import OneOrMore, OptionLists, grid, listed
 from .runner import Limits, run_sweep
 from .statistics import summarize
 from .workers import dask_workers, local_workers
@@ -26,10 +24,6 @@ __all__ = ["Sweep", "sweep"]
 
 _DEFAULT_FORMAT = FixedPoint()
 _DEFAULT_LIMITS = Limits(errors=100, shots=1_000_000)
-
-
-class _Lists(DecoderLists, CircuitLists):
-    pass
 
 
 class Sweep(Report):
@@ -59,7 +53,7 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
-    **decoder: Unpack[_Lists],
+    **decoder: Unpack[OptionLists],
 ) -> Sweep:
     """Measure every combination of the values, into a CSV file. The same call made again resumes.
 
@@ -80,16 +74,27 @@ def sweep(
             Circuits take `window`, `detectors`, `solutions` and `max_iter`, as `CircuitDecoder` does.
     """
     if scheduler and workers:
-        raise InputError("--workers counts local processes, and --scheduler uses none; leave one out")
-    sources = listed("codes", codes)
-    shared: dict[str, Any] = {"bias": bias, "seed": seed, "joint": joint, "kind": kind}
-    shared["devices"] = devices(listed("calibration", calibration), listed("decay", decay))
-    points: Sequence[Point | CircuitPoint]
-    if decoder.get("rounds") is not None or any(map(is_circuit, sources)):
-        points = circuit_grid(sources, p=p, sigma=sigma, **shared, **decoder, arithmetic=arithmetic)
-    else:
-        p = DEFAULT_P if p is None else p
-        points = grid(sources, p, sigma, **shared, **refuse_circuit_keywords(decoder), arithmetic=arithmetic)
+        raise InputError("`workers` counts local processes, and `scheduler` uses none; leave one out")
+    sources = [*map(load_source, listed("codes", codes))]
+    for code in sources:
+        if isinstance(code, Code) and code.hz is None:
+            raise InputError(
+                f"{code.name} is a single matrix, and a sweep needs Hz too to tell a logical error; "
+                "give it with `hz`, or use `softsyn compare`"
+            )
+    device = devices(listed("calibration", calibration), listed("decay", decay))
+    points = grid(
+        sources,
+        p,
+        sigma,
+        bias=bias,
+        seed=seed,
+        joint=joint,
+        **decoder,
+        arithmetic=arithmetic,
+        kind=kind,
+        device=device,
+    )
     limits = Limits(_limit("max_errors", max_errors), _limit("max_shots", max_shots))
     count = 1 if workers is None else whole_number("workers", workers, 1, 4096)
     with dask_workers(scheduler) if scheduler else local_workers(count) as pool:

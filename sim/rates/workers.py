@@ -57,17 +57,17 @@ def dask_workers(address: str) -> Iterator[Workers]:
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs Dask; install softsyn with its extra, '.[dask]'") from None
+        raise InputError("`scheduler` needs Dask; install softsyn with its extra, '.[dask]'") from None
 
     # A client that fails on its address hangs, and then prints a traceback.
     try:
         distributed.comm.get_address_host_port(address)
     except ValueError as error:
-        raise InputError(f"--scheduler: {' '.join(str(error).split())}") from None
+        raise InputError(f"`scheduler`: {' '.join(str(error).split())}") from None
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except OSError:
-        raise InputError(f"--scheduler: nothing answers at {address}; check it, or start one there") from None
+        raise InputError(f"`scheduler`: nothing answers at {address}; check it, or start one there") from None
 
     def size() -> int:
         if client.status != "running":

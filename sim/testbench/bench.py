@@ -20,9 +20,9 @@ class _Template(Template):
 
 def bench_text(top: PlainCore | AxiCore, name: str, *, vectors_file: str, vectors: Vectors) -> str:
     """Return the module `{name}_tb`, which runs a file of vectors through the module `name`."""
-    design, fields = top.design, dict(top.design.result_layout)
+    design, fields, framing = top.design, dict(top.design.result_layout), top.design.architecture.framing
     return _filled(
-        "bench.v" if design.beats else "stream_bench.v",
+        "stream_bench.v" if framing.open_ended else "bench.v",
         name=name,
         vectors_file=vectors_file,
         version=VECTORS_VERSION,
@@ -31,8 +31,8 @@ def bench_text(top: PlainCore | AxiCore, name: str, *, vectors_file: str, vector
         words=vectors.words,
         patience=2 * design.latency_cycles(vectors.most_iterations) + _CYCLES_OF_STALLS,
         parameters=len(design.architecture.parameter_layout.members),
-        beats=design.beats,
-        beat_bits=design.beat_layout.size - (design.beats is None),
+        beats=framing.beats,
+        beat_bits=framing.value_bits,
         result_bits=design.result_layout.size,
         iterations_offset=fields["iterations"].offset,
         iterations_bits=fields["iterations"].width,
@@ -50,7 +50,7 @@ def _plain_device(top: PlainCore, name: str) -> str:
     results = (
         f".out_{port}(result[{field.offset} +: {field.width}])," for port, field in top.design.result_layout
     )
-    others = [".in_last(in_last),"] * (top.design.beats is None)
+    others = [".in_last(in_last),"] * top.design.architecture.framing.open_ended
     others += [f".{port}()," for port in top.design.architecture.status_layout.members]
     others += [f".{port}({field.width}'d0)," for port, field in top.ram_ports.items()]
     return _filled(
@@ -71,7 +71,7 @@ def _axi_device(top: AxiCore, name: str) -> str:
         "axi_device.v",
         name=name,
         addresses=_lines(addresses, indent=8),
-        last=1 if top.design.beats else "result[RESULT_BITS-1]",
+        last="result[RESULT_BITS-1]" if top.design.architecture.framing.open_ended else 1,
         in_bits=len(top.s_axis_tdata),
         out_bits=len(top.m_axis_tdata),
     )

@@ -30,17 +30,18 @@ def make_vectors(design: Design, conditions: Conditions) -> Vectors:
     words = _HEADER_WORDS
     for batch in batches:
         parameters = [value & _WORD_MASK for value in batch.parameters.values()]
-        for beats, results in zip(architecture.beat_bits(batch.inputs), source.expected(batch), strict=True):
-            lines = [parameters, *([bits_to_int(bits)] for bits in (*beats, *results))]
+        for beats, answers in zip(architecture.beat_bits(batch.inputs), source.expected(batch), strict=True):
+            lines = [parameters, *([bits_to_int(bits)] for bits in (*beats, *answers))]
             text = "".join(" ".join(f"{word:x}" for word in line) + "\n" for line in lines)
             frames.append(f"\n// frame {len(frames)}\n{text}")
             words += sum(map(len, lines))
 
     fields = ", ".join(reversed(design.result_layout.members))
+    results = "one for each" if architecture.framing.open_ended else "the"
     header = (
         "// softsyn test vectors. First come the format's version and the design's fingerprint.\n"
         f"// A frame is a line of parameters ({' '.join(architecture.parameter_layout.members)}),\n"
-        f"// a line for each beat, and {'the' if design.beats else 'one for each'} result: {{{fields}}}.\n"
+        f"// a line for each beat, and {results} result: {{{fields}}}.\n"
         f"{VECTORS_VERSION:x} {architecture.fingerprint:x}\n"
     )
     most_iterations = max(batch.parameters["max_iter"] for batch in batches)

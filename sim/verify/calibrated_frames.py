@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...hw.design import CalibratedArchitecture
+from ...hw.cores.front.architecture import CalibratedArchitecture
 from ...model.calibration.front_end import BINS, FRACTION_BITS, OFFSET_BITS, Samples
 from ...model.calibration.noise import ReadoutNoise
 from ...model.codes.channel import Seed

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...hw.design import Design, StreamSetup
+from ...hw.design import Design
 from ...hw.lib.packing import result_bits
 from ...model.circuits import sliding
 from ...model.circuits.analysis import noiseless_record
@@ -22,6 +22,7 @@ from ...model.codes.channel import Seed
 from ...model.decoding import relay
 from ...model.decoding.plan import Llrs
 from ...model.support.errors import InputError
+from ...model.tasks.circuit import CircuitTask
 from .frames import Batch
 
 __all__ = ["CircuitFrames"]
@@ -36,8 +37,11 @@ _Priors = TypeVar("_Priors", int, np.ndarray)
 class CircuitFrames:
     """The `FrameSource` of a circuit. If `exact`, the channel has no readout noise."""
 
-    def __init__(self, design: Design, setup: StreamSetup, plan: CircuitPlan, *, exact: bool) -> None:
-        self._design, self._setup = design, setup
+    def __init__(self, design: Design, task: CircuitTask, *, exact: bool) -> None:
+        if task.conditions.sigma is not None:
+            raise InputError("a circuit has its own noise; leave out `sigma`")
+        self._design, plan = design, task.plan
+        self._window, self._commit = design.settings.window
         self._experiment = partial(_Experiment, design, exact=exact)
         self._own = self._experiment(plan)
         self.drawn_together = max(1, _ROUNDS_TOGETHER // plan.rounds.measured)
@@ -49,7 +53,7 @@ class CircuitFrames:
         return self._short.draw("channel", frames, seed)
 
     def corners(self, seed: int) -> list[Batch]:
-        rng, setup, short = np.random.default_rng([seed, 1]), self._setup, self._short
+        rng, short = np.random.default_rng([seed, 1]), self._short
         usual = short.draw("channel", _CORNER_FRAMES, rng)
         signs, limit = usual.llrs.negative, short.plan.arithmetic.limit
         noise, few = (rng.random(signs.shape) < share for share in (0.5, 0.02))
@@ -63,8 +67,8 @@ class CircuitFrames:
             llrs = Llrs(negative, np.broadcast_to(magnitude, signs.shape).copy())
             return Batch(name, plan, usual.parameters | {"max_iter": max_iter}, llrs)
 
-        window, commit = setup.window, setup.commit
-        lengths = {setup.fold.fewest_beats, window - 1, window, window + 1, window + commit}
+        window, commit = self._window, self._commit
+        lengths = {self._design.architecture.framing.beats, window - 1, window, window + 1, window + commit}
         return [
             batch("no errors", np.tile(noiseless_record(short.plan.circuit), (len(signs), 1)), limit),
             batch("never halts", noise, limit),
@@ -104,13 +108,13 @@ class CircuitFrames:
     @cached_property
     def _short(self) -> "_Experiment":
         """Three windows, if the circuit has a loop to set its length by."""
-        experiments = self._experiments([self._setup.window + self._setup.commit + 1])
+        experiments = self._experiments([self._window + self._commit + 1])
         return experiments[0] if experiments else self._own
 
     def _experiments(self, lengths: Iterable[int]) -> list["_Experiment"]:
         """Leave out any length that `OperatingPoint` would refuse, as where a loop must run an even count."""
         experiments = []
-        for plan in self._setup.plans_of(lengths):
+        for plan in self._design.architecture.plans_of(lengths):
             with suppress(InputError):
                 experiments.append(self._experiment(plan))
         return experiments

@@ -3,18 +3,18 @@
 import copy
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ...hw.design import Design
 from ...hw.lib.packing import result_bits
-from ...model.codes.channel import Seed
+from ...model.codes.channel import Seed, measure, sample_shots
 from ...model.decoding import reference
 from ...model.decoding.plan import Coupling, Llrs, Plan
-from ...model.frames.noise import Noise
+from ...model.frames.noise import PauliNoise
 from ...model.kernels import decode_llrs
-from ...model.tasks.round import Setup
+from ...model.tasks.round import RoundTask
 from .frames import Batch
 
 __all__ = ["CodeFrames"]
@@ -29,13 +29,12 @@ class CodeFrames:
 
     drawn_together = 500
 
-    def __init__(self, design: Design, setup: Setup, plan: Plan, noise: Noise, *, exact: bool) -> None:
-        self._design, self._setup, self._plan = design, setup, plan
-        self._noise = replace(noise, sigma=0.0) if exact else noise
+    def __init__(self, design: Design, task: RoundTask, *, exact: bool) -> None:
+        self._design, self._task, self._plan = design, task, task.plan
+        self._sigma = 0.0 if exact else float(task.plan.sigma[0])
 
     def channel(self, frames: int, seed: Seed) -> Batch:
-        readouts = self._setup.draw_readouts(self._noise, frames, seed)
-        return self._batch("channel", self._plan, self._plan.quantize(readouts))
+        return self._batch("channel", self._plan, self._plan.quantize(self._readouts(frames, seed)))
 
     def sample(self, frames: int, seed: Seed) -> Batch:
         return self.channel(frames, seed)
@@ -99,6 +98,18 @@ class CodeFrames:
 
     def figures(self, latencies: np.ndarray) -> dict[str, float | None]:
         return {}
+
+    def _readouts(self, frames: int, seed: Seed) -> np.ndarray:
+        """Return analog readouts of random errors, as a (frames, checks) array."""
+        task, noise = self._task, self._task.conditions.noise
+        if task.sector is None:
+            shots = sample_shots(
+                task.code, frames, p=cast(PauliNoise, noise.errors), sigma=self._sigma, seed=seed
+            )
+            return np.hstack([shots.hx_readout, shots.hz_readout])
+        rng = np.random.default_rng(seed)
+        errors = rng.random((frames, task.code.n)) < np.asarray(noise.error_rate(task.sector))
+        return measure(task.graph.matrix, errors, self._sigma, rng)
 
     def _batch(self, name: str, plan: Plan, llrs: Llrs) -> Batch:
         architecture, rewritten = self._design.architecture, {}

@@ -117,7 +117,8 @@ def _differences(
     got, expected = result_fields(layout, answers.results), result_fields(layout, model[:, skipped:])
     wrong = (answers.results != model[:, skipped:]).any(axis=-1)
     promised = design.latency_cycles(got["iterations"][:, -1])
-    off_time = (answers.latencies != UNTIMED) & (answers.latencies != promised) & (design.beats is not None)
+    is_exact = not design.architecture.framing.open_ended
+    off_time = (answers.latencies != UNTIMED) & (answers.latencies != promised) & is_exact
 
     for place in sorted({*np.flatnonzero(wrong.any(axis=1) | off_time).tolist(), *answers.faults}):
         if place in answers.faults:

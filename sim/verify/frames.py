@@ -78,6 +78,6 @@ def noisy_beat_bits(design: Design, batch: Batch) -> np.ndarray:
     spare = (
         beat_bits(Samples(-ones, -ones) if batch.samples else Llrs(ones, (ones << llr_bits - 1) - 1))[0] == 0
     )
-    spare[:, -1] &= design.beats is not None  # or else that bit is `last`
+    spare[:, -1] &= not design.architecture.framing.open_ended  # or else that bit is `last`
     bits[:, spare] = np.random.default_rng(0).integers(2, size=(len(bits), spare.sum()))
     return bits

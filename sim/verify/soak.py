@@ -98,6 +98,6 @@ class LoopedCore:
             f"#define SET_RAM(address, data, write) {ram}\n"
             f"#define PARAMETERS(X) {parameters}\n"
             f"#define FIELDS(X) {fields}\n"
-            f"#define SET_LAST(value) {'' if design.beats else 'core.in_last = value;'}\n"
+            f"#define SET_LAST(value) {'core.in_last = value;' * architecture.framing.open_ended}\n"
             f"#define QUEUED {'core.queued' if 'queued' in architecture.status_layout.members else 0}\n"
         )

@@ -4,22 +4,19 @@ The frames of the channel come first, and each is the same however many there ar
 and last come frames with stalls and resets.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...hw.design import Design, checked_design, front_end_of
+from ...hw.cores.front.architecture import front_end_of
+from ...hw.design import Design
 from ...hw.lib.packing import result_fields
-from ...hw.operating_point import OperatingPoint, plan_at, preloaded
-from ...model.decoding.plan import Plan
+from ...hw.operating_point import OperatingPoint
 from ...model.frames.noise import Conditions, PauliLike
-from ...model.support.errors import InputError
 from ...model.support.validation import whole_number
-from ...model.tasks.round import Setup
 from .benches.transfers import Disturbance
 from .calibrated_frames import CalibratedFrames
 from .circuit_frames import CircuitFrames
@@ -30,6 +27,7 @@ __all__ = ["Stimulus", "frame_source"]
 
 _MOST_FRAMES = 100_000_000
 _DISTURBED_FRAMES = 40
+_SOURCES: dict[str, Callable[..., FrameSource]] = {"a code": CodeFrames, "a circuit": CircuitFrames}
 
 
 def frame_source(design: Design, conditions: Conditions) -> FrameSource:
@@ -37,16 +35,9 @@ def frame_source(design: Design, conditions: Conditions) -> FrameSource:
 
     They are for the design whose RAM is preloaded for that noise.
     """
-    setup, exact = checked_design(design).setup, front_end_of(design) is not None
-    if not isinstance(setup, Setup) and (conditions.p is not None or conditions.sigma is not None):
-        raise InputError("a circuit has its own noise; leave out p and sigma")
-    plan = plan_at(design, conditions)
-    source: FrameSource
-    if isinstance(setup, Setup):
-        source = CodeFrames(design, setup, cast(Plan, plan), conditions.noise, exact=exact)
-    else:
-        source = CircuitFrames(design, setup, setup.plan, exact=exact)
-    front = front_end_of(preloaded(design, plan))
+    design = OperatingPoint(design, **conditions._asdict()).design
+    task, front = design.setup.at(conditions), front_end_of(design.architecture)
+    source = _SOURCES[task.subject](design, task, exact=front is not None)
     return CalibratedFrames(source, front) if front else source
 
 

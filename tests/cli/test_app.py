@@ -9,7 +9,7 @@ def fail_with(error, monkeypatch):
     def fail(*arguments, **keywords):
         raise error
 
-    monkeypatch.setattr("softsyn.sim.rates.compare.compare_with_float", fail)
+    monkeypatch.setattr("softsyn.sim.rates.compare.compare_point", fail)
 
 
 def test_bad_input_exits_with_2(softsyn, monkeypatch):

@@ -138,7 +138,7 @@ def test_auto_chooses_the_core_too(softsyn, monkeypatch):
         softsyn("generate", *options, "--parallel", "auto", "--board", "ulx3s-45f")
     kinds = [design.architecture.describe()["design"]["architecture"] for design in chosen]
     assert kinds == ["folded", "circulant", "circulant", "folded", "folded"]
-    assert all(fits(design, BOARDS["ulx3s-45f"]) for design in chosen)
+    assert all(fits(design.architecture, BOARDS["ulx3s-45f"]) for design in chosen)
 
 
 def test_a_design_that_does_not_fit_says_when_the_folded_one_would(softsyn):

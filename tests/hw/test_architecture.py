@@ -10,9 +10,8 @@ from amaranth.lib import data, wiring
 
 from softsyn.hw import Design
 from softsyn.hw.cores.circulant.architecture import CirculantArchitecture
-from softsyn.hw.cores.fit import fastest_that_fits
 from softsyn.hw.cores.interface import Architecture, core_ports
-from softsyn.hw.targets.boards import BOARDS
+from softsyn.hw.cores.table import CORES
 from softsyn.model import Code, Decoder, FixedPoint
 from softsyn.model.codes import Protograph
 from softsyn.sim import cosimulate, generate
@@ -25,9 +24,10 @@ CODE = Code(Protograph(7, 2, (((0, 0), (0, 1), (0, 3), (1, 0), (1, 2)),)).expand
 class Mirrored:
     """A core whose beats are wider and in reverse order. It has the interface's members and no others."""
 
-    def __init__(self, setup, parallel):
-        self._inner = CirculantArchitecture(setup, parallel)
+    def __init__(self, task, parallel, options):
+        self._inner = CirculantArchitecture(task, parallel, options)
         self.beat_layout = data.StructLayout({"spare": 3, "mirrored": self._inner.beat_layout.size})
+        self.framing = self._inner.framing._replace(value_bits=self.beat_layout.size)
         self.fingerprint = self._inner.fingerprint ^ 1
         self.parallelisms = [1, 2]
 
@@ -35,6 +35,11 @@ class Mirrored:
         if name.startswith("_") or name not in vars(Architecture):
             raise AttributeError(name)
         return getattr(self._inner, name)
+
+    refusal = CirculantArchitecture.refusal
+
+    def with_parallel(self, parallel):
+        return Mirrored(self.task, parallel, self.options)
 
     def beat_bits(self, llrs):
         return np.pad(self._inner.beat_bits(llrs)[..., ::-1], ((0, 0), (0, 0), (3, 0)))
@@ -66,7 +71,7 @@ class MirroredCore(wiring.Component):
 
 @pytest.fixture
 def design(monkeypatch):
-    monkeypatch.setattr("softsyn.hw.design.CirculantArchitecture", Mirrored)
+    monkeypatch.setitem(CORES, "circulant", Mirrored)
     return Design(CODE, max_iter=20)
 
 
@@ -91,4 +96,4 @@ def test_the_uart(design):
 
 
 def test_the_choice_of_parallelism(design):
-    assert fastest_that_fits(design, BOARDS["ulx3s-85f"]).parallel == 2
+    assert Design(CODE, parallel="auto", architecture="circulant", board="ulx3s-85f").parallel == 2

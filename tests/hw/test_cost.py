@@ -57,7 +57,7 @@ def test_an_iteration_has_not_grown():
 
 @pytest.mark.parametrize("name", PRESETS)
 def test_the_estimate_lets_each_preset_fit_its_board(name):
-    assert fits(PRESETS[name].design(), BOARDS[PRESETS[name].board])
+    assert fits(PRESETS[name].design().architecture, BOARDS[PRESETS[name].board])
 
 
 @pytest.mark.parametrize(
@@ -65,9 +65,11 @@ def test_the_estimate_lets_each_preset_fit_its_board(name):
 )
 def test_auto_picks_the_fastest_that_fits(code, board):
     design, board = Design(load_code(code)), BOARDS[board]
-    chosen = fastest_that_fits(design, board)
+    chosen = fastest_that_fits([design.architecture], board)
     options = [
-        option for option in map(design.with_parallel, range(1, design.lift + 1)) if fits(option, board)
+        option
+        for option in map(design.architecture.with_parallel, range(1, design.lift + 1))
+        if fits(option, board)
     ]
     assert fits(chosen, board) and chosen.parallel > 1
     assert chosen.latency_cycles(1) == min(option.latency_cycles(1) for option in options)

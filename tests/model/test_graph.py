@@ -5,7 +5,7 @@ from softsyn.model import load_code
 from softsyn.model.codes import builtin_codes
 from softsyn.model.decoding.graph import Graph
 from softsyn.model.decoding.settings import Settings
-from softsyn.model.tasks.round import Setup
+from softsyn.model.tasks.round import RoundTask
 
 
 @pytest.mark.parametrize("name", builtin_codes())
@@ -21,7 +21,7 @@ def test_layers_hold_each_block_row_once_and_share_no_column(name, sector):
 
 @pytest.mark.parametrize(("joint", "sector", "rows"), [(False, "x", 3), (False, "z", 3), (True, None, 6)])
 def test_the_tanner_code_takes_the_least_possible_layers(joint, sector, rows):
-    layers = Setup(load_code("lp-tanner"), Settings(joint=joint), sector).graph.layers("layered")
+    layers = RoundTask(load_code("lp-tanner"), Settings(joint=joint), sector).graph.layers("layered")
     assert [len(layer) for layer in layers] == [rows] * 5
 
 

@@ -16,9 +16,9 @@ from softsyn.model.decoding.plan import READOUT_KINDS, Llrs, Plan
 from softsyn.model.decoding.rules import RULES
 from softsyn.model.decoding.schedules import SCHEDULES
 from softsyn.model.decoding.settings import Settings
-from softsyn.model.frames.noise import Noise, PauliNoise
+from softsyn.model.frames.noise import Conditions, PauliNoise
 from softsyn.model.kernels.tables import tables_of
-from softsyn.model.tasks.round import Setup
+from softsyn.model.tasks.round import RoundTask
 
 
 @st.composite
@@ -99,7 +99,7 @@ def test_a_real_code_equals_the_reference(rule, schedule, joint):
         chosen = Settings.create(
             joint=joint, rule=rule, schedule=schedule, max_iter=max_iter, arithmetic=arithmetic
         )
-        plan = Setup(code, chosen).plan(Noise.at(0.06, 0.4))
+        plan = RoundTask(code, chosen, None, Conditions(0.06, 0.4)).plan
         return kernels.decode(plan, readout), reference.decode(plan, plan.quantize(readout))
 
     assert_same_bits(*both(FixedPoint(), 30))

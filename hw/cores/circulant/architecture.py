@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 from amaranth.lib import data
 
+from ....model.decoding.graph import JOINT_SECTORS
 from ....model.decoding.plan import Plan
 from ....model.decoding.schedules import rolling_rows
 from ....model.decoding.step import is_uneven
 from ....model.support.errors import InputError
 from ....model.support.validation import whole_number
-from ....model.tasks.round import JOINT_SECTORS, Setup
+from ....model.tasks.round import RoundTask
 from ...lib.cost import Tally
-from ...nodes.formats import Formats
-from ..interface import Latency, checked_parameters, core_ports, digest
+from ..interface import CoreOptions, Latency, checked_parameters, core_ports, digest
 from ..one_round import OneRoundArchitecture
 from .core import CirculantCore
 from .cost import count_core_cells
@@ -31,10 +31,10 @@ class CirculantArchitecture(OneRoundArchitecture):
 
     kind, ram = "circulant", None
 
-    def __init__(self, setup: Setup, parallel: int | str) -> None:
-        super().__init__(setup, Formats(setup.settings))
-        self._protograph = setup.graph.protograph
-        self._rolling = setup.settings.schedule == "rolling"
+    def __init__(self, task: RoundTask, parallel: int | str, options: CoreOptions) -> None:
+        super().__init__(task, parallel, options)
+        self._protograph = task.graph.protograph
+        self._rolling = task.settings.schedule == "rolling"
         if self._rolling:
             self.parallel = self._rolling_lanes(parallel)
             return
@@ -44,11 +44,11 @@ class CirculantArchitecture(OneRoundArchitecture):
             isinstance(parallel, int)
             and parallel > lift
             and len(self._layers) == 1
-            and not setup.settings.joint
+            and not task.settings.joint
         ):
             raise InputError(
                 f"{what} must be a whole number from 1 to {lift}, not {parallel}; "
-                "--architecture folded takes any number of edges a cycle"
+                '`architecture="folded"` takes any number of edges a cycle'
             )
         self.parallel = lift if parallel == "full" else whole_number(what, parallel, 1, lift)
 
@@ -63,14 +63,19 @@ class CirculantArchitecture(OneRoundArchitecture):
         if parallel == "full" or whole_number("parallel", parallel, 1, lift) not in (1, lanes):
             raise InputError(
                 f"the rolling schedule fixes parallel at {lanes} for circulants of size {lift}, "
-                f"so it cannot be {parallel}; give --parallel {lanes}"
+                f"so it cannot be {parallel}; give `parallel={lanes}`"
             )
         return lanes
 
     @cached_property
     def schedule(self) -> Schedule:
-        joint = self._setup.settings.joint
+        joint = self.task.settings.joint
         return Schedule(self._protograph, self._layers, self.parallel, joint=joint, rolling=self._rolling)
+
+    @property
+    def floorplan(self) -> Schedule:
+        """The schedule, as `Design` shows it."""
+        return self.schedule
 
     @property
     def parallelisms(self) -> list[int]:
@@ -80,8 +85,12 @@ class CirculantArchitecture(OneRoundArchitecture):
         lift = self._protograph.lift
         return sorted({math.ceil(lift / steps) for steps in range(1, lift + 1)})
 
+    @property
+    def ways_to_shrink(self) -> str:
+        return "lower `bits`" + ', try `schedule="layered"`' * (self.task.settings.schedule != "layered")
+
     def component(self) -> CirculantCore:
-        return CirculantCore(core_ports(self), self._setup, self.schedule, self.formats)
+        return CirculantCore(core_ports(self), self.task, self.schedule, self.formats)
 
     @property
     def beats(self) -> int:
@@ -107,7 +116,7 @@ class CirculantArchitecture(OneRoundArchitecture):
             ):
                 raise InputError(
                     "the circulant core takes one prior for all columns; "
-                    "give one error rate, or build with --architecture folded and the flooding schedule"
+                    'give one error rate, or build with `architecture="folded"` and the flooding schedule'
                 )
             values["prior"] = plan.priors[0]
         else:

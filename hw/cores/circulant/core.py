@@ -6,7 +6,7 @@ from functools import partial
 from amaranth import Cat, Const, Module, Value
 from amaranth.lib import wiring
 
-from ....model.tasks.round import JOINT_SECTORS, Setup
+from ....model.tasks.round import JOINT_SECTORS, RoundTask
 from ...lib.component import Component
 from ...lib.logic import any_of, record
 from ...nodes.formats import Formats
@@ -35,9 +35,9 @@ class CirculantCore(Component):
     """
 
     def __init__(
-        self, ports: dict[str, wiring.Member], setup: Setup, schedule: Schedule, formats: Formats
+        self, ports: dict[str, wiring.Member], task: RoundTask, schedule: Schedule, formats: Formats
     ) -> None:
-        self._setup = setup
+        self._task = task
         self._schedule = schedule
         self._formats = formats
         super().__init__(ports)
@@ -48,7 +48,7 @@ class CirculantCore(Component):
 
         m.submodules.sequencer = sequencer = Sequencer(schedule, formats)
         m.submodules.frame = frame = FrameBuffer(self.llr.payload.shape(), schedule.steps)
-        m.submodules.halting = halting = HaltingTest(self._setup.graph.matrix)
+        m.submodules.halting = halting = HaltingTest(self._task.graph.matrix)
 
         sampled = record(formats.parameters, "sampled", reset_less=True)
         with m.If(sequencer.idle):
@@ -63,7 +63,7 @@ class CirculantCore(Component):
         ]
         posteriors = self._posteriors(rings, gatherers)
         make_unit = self._unit_maker(gatherers)
-        first_sector_rows = self._setup.checks_by_sector[0] // schedule.lift
+        first_sector_rows = self._task.inputs(None).widths[0] // schedule.lift
         priors = [sectors[0 if row < first_sector_rows else -1].prior for row in range(len(self.llr.payload))]
         units = [
             make_unit(
@@ -155,7 +155,7 @@ class CirculantCore(Component):
     def _prior_feeds(
         self, m: Module, sequencer: Sequencer, sectors: list[SectorConstants], rings: list[PosteriorRing]
     ) -> list[PriorFeed]:
-        schedule, pattern = self._schedule, self._setup.graph.memory_pattern()
+        schedule, pattern = self._schedule, self._task.graph.memory_pattern()
         make_feed = LayeredFeed if schedule.layered else PriorFeed
         feeds = [
             make_feed(

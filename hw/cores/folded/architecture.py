@@ -9,12 +9,11 @@ import numpy as np
 from amaranth.lib import data
 
 from ....model.decoding.plan import Plan
-from ....model.support.errors import InputError
 from ....model.support.validation import whole_number
-from ....model.tasks.round import Setup
+from ....model.tasks.protocol import Task
+from ....model.tasks.round import RoundTask
 from ...lib.cost import Tally
-from ...nodes.formats import Formats
-from ..interface import Latency, checked_parameters, core_ports, digest
+from ..interface import CoreOptions, Latency, checked_parameters, core_ports, digest
 from ..one_round import OneRoundArchitecture
 from .assignment import NONE, deal_checks
 from .core import FoldedCore
@@ -33,13 +32,12 @@ _WORTH_BUILDING = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)  # no wider network has bee
 class FoldedArchitecture(OneRoundArchitecture):
     """A core that takes `parallel` edges in a cycle. It is its own `RunTimeRam`, of the columns' priors."""
 
-    kind = "folded"
+    kind, takes_column_priors = "folded", True
+    ways_to_shrink = "lower `bits`"
 
-    def __init__(self, setup: Setup, parallel: int | str) -> None:
-        if refusal := self.refusal(setup):
-            raise InputError(refusal)
-        super().__init__(setup, Formats(setup.settings, column_priors=True))
-        self._graph = graph = setup.graph
+    def __init__(self, task: RoundTask, parallel: int | str, options: CoreOptions) -> None:
+        super().__init__(task, parallel, options)
+        self._graph = graph = task.graph
         lanes = min(graph.checks, _MOST_LANES) if parallel == "full" else parallel
         self.parallel = whole_number("parallel, in edges a cycle,", lanes, 1, _MOST_LANES)
         self._dealt = deal_checks(graph.matrix, self.parallel)
@@ -47,13 +45,14 @@ class FoldedArchitecture(OneRoundArchitecture):
         # Copies with other priors share the schedule, which is found only if it is needed.
         self._schedule = cache(lambda: find_schedule(graph.matrix, self._dealt))
 
-    @staticmethod
-    def refusal(setup: Setup) -> str | None:
-        """Return why this core cannot be built for a decoder, if it cannot."""
-        if setup.settings.joint:
-            return "the folded core decodes one sector; --joint needs --architecture circulant"
-        if setup.settings.schedule != "flooding":
-            return "the folded core has the flooding schedule; another needs --architecture circulant"
+    @classmethod
+    def refusal(cls, task: Task) -> str | None:
+        if refusal := super().refusal(task):
+            return refusal
+        if task.settings.joint:
+            return 'the folded core decodes one sector; `joint` needs `architecture="circulant"`'
+        if task.settings.schedule != "flooding":
+            return 'the folded core has the flooding schedule; another needs `architecture="circulant"`'
         return None
 
     @cached_property
@@ -118,8 +117,8 @@ class FoldedArchitecture(OneRoundArchitecture):
         described["formats"]["checks_of_beats"] = self.lane_columns(self._graph.checks).tolist()
         return described
 
-    def describe_point(self, plan: Plan) -> dict[str, object]:
-        return super().describe_point(plan) | {"priors": plan.priors.tolist()}
+    def describe_point(self, task: RoundTask) -> dict[str, object]:
+        return super().describe_point(task) | {"priors": task.plan.priors.tolist()}
 
     @property
     def ram(self) -> Self:
@@ -138,7 +137,7 @@ class FoldedArchitecture(OneRoundArchitecture):
     def words(self, plan: Plan) -> dict[int, int]:
         return dict(enumerate(plan.priors.tolist()))
 
-    def preloaded(self, plan: Plan) -> Self:
+    def preloaded(self, task: RoundTask) -> Self:
         other = copy.copy(self)
-        other._priors, other.loaded = plan.priors, True
+        other._priors, other.loaded = task.plan.priors, True
         return other

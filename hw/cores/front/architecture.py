@@ -1,91 +1,89 @@
 """Any core with a front end, behind the interface that every core has."""
 
 import copy
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
-import stim
 from amaranth import signed
 from amaranth.lib import data
 
 from ....model.calibration.assignment import Assignment
-from ....model.calibration.calibration import Calibration, assign, contents_of
+from ....model.calibration.calibration import Calibration, CalibrationLike, contents_of, load_calibration
 from ....model.calibration.front_end import BINS, OFFSET_BITS, FrontEnd, Samples
-from ....model.circuits.plan import CircuitPlan
-from ....model.decoding.plan import Llrs, Plan
-from ....model.tasks.round import Setup
+from ....model.decoding.plan import Llrs
+from ....model.tasks.protocol import Task
 from ...lib.cost import Tally
 from ...lib.packing import lane_bits
-from ..interface import Architecture, BeatLayout, Latency, core_ports, digest
+from ..interface import Architecture, BeatLayout, CoreOptions, Framing, Latency, core_ports, digest
 from .core import CalibratedCore
 from .lane import LANE_CYCLES, sample_layout
 from .places import WORD_BITS, Places
 
-__all__ = ["CalibratedArchitecture"]
-
-AnyPlan = Plan | CircuitPlan
+__all__ = ["CalibratedArchitecture", "front_end_of"]
 
 
 class CalibratedArchitecture:
     """It takes I and Q where `core` takes an LLR, and is its own `RunTimeRam`. The rest is the core's.
 
-    Any RAM of the core's own follows the front end's, from the address `core_address`.
-
-    Args:
-        reader: the code's decoder, or the circuit, whose readouts these are.
-        plan: the operating point that the RAM is for, until `preloaded` names another.
+    Any RAM of the core's own follows the front end's, from the address `core_address`. The front end's is
+    for the core's own task, until `preloaded` names another.
     """
 
     input_name = "iq"
 
-    def __init__(
-        self,
-        core: Architecture[Any],
-        reader: Setup | stim.Circuit,
-        plan: AnyPlan,
-        calibration: Calibration,
-        iq_bits: int | None,
-        iq_unit: float | None,
-    ) -> None:
-        self._core, self._reader, self.calibration = core, reader, calibration
-        self.places = Places(core, reader)
-        llr_bits = (core.beat_layout.size - (core.beats is None)) // self.places.lanes
-        self.front = FrontEnd.of(contents_of(calibration), llr_bits, iq_bits, iq_unit)
-        self._readers = self._readers_for(plan)
-        self.first_numbers = self.numbers(plan)
+    def __init__(self, core: Architecture, options: CoreOptions) -> None:
+        self.core, self.calibration = core, load_calibration(cast(CalibrationLike, options.calibration))
+        self.options = options._replace(calibration=self.calibration)
+        self.places = Places(core)
+        llr_bits = core.framing.value_bits // self.places.lanes
+        self.front = FrontEnd.of(contents_of(self.calibration), llr_bits, options.iq_bits, options.iq_unit)
+        self._read(core.task)
 
-        self.name, self.parallel, self.parallelisms = core.name, core.parallel, core.parallelisms
-        self.beats, self.lane_columns = core.beats, core.lane_columns
-        self.result_layout = core.result_layout
-        self.results = core.results
+        self.kind, self.task, self.name = core.kind, core.task, core.name
+        self.parallel, self.parallelisms = core.parallel, core.parallelisms
+        self.lane_columns, self.plans_of = core.lane_columns, core.plans_of
+        self.result_layout, self.results = core.result_layout, core.results
         self.status_layout = core.status_layout
         self.parameter_layout, self.parameter_values = core.parameter_layout, core.parameter_values
         self.identity, self.describe_point = core.identity, core.describe_point
+        self.ways_to_shrink = core.ways_to_shrink
+
+    def with_parallel(self, parallel: int | str) -> Self:
+        return type(self)(self.core.with_parallel(parallel), self.options)
+
+    def cautions(self, *, has_front_end: bool = True) -> list[str]:
+        return self.core.cautions(has_front_end=True)
+
+    @property
+    def framing(self) -> Framing:
+        return self.core.framing._replace(value_bits=sample_layout(self.front).size * self.places.lanes)
 
     def component(self) -> CalibratedCore:
-        return CalibratedCore(core_ports(self), self._core, self.front, self.places, self.first_numbers)
+        return CalibratedCore(core_ports(self), self.core, self.front, self.places, self.first_numbers)
 
     @property
     def beat_layout(self) -> BeatLayout:
         """Each of the core's lanes, in order, has `i` and above it `q`."""
         samples = data.ArrayLayout(sample_layout(self.front), self.places.lanes)
-        return samples if self.beats else data.StructLayout({"iq": samples, "last": 1})
+        return data.StructLayout({"iq": samples, "last": 1}) if self.framing.open_ended else samples
 
     def beat_bits(self, samples: Samples) -> np.ndarray:
         bits, columns = self.front.iq_bits, self.lane_columns(samples.i.shape[1])
-        return lane_bits(columns, samples.i % (1 << bits) | samples.q << bits, 2 * bits, last=not self.beats)
+        return lane_bits(
+            columns, samples.i % (1 << bits) | samples.q << bits, 2 * bits, last=self.framing.open_ended
+        )
 
     @property
     def latency(self) -> Latency:
-        return self._core.latency._replace(fixed_cycles=self._core.latency.fixed_cycles + LANE_CYCLES)
+        return self.core.latency._replace(fixed_cycles=self.core.latency.fixed_cycles + LANE_CYCLES)
 
     @property
     def fingerprint(self) -> int:
         front = self.front
-        return digest(self._core.fingerprint, "iq", front.iq_bits, front.erases, self.places.slots, BINS)
+        return digest(self.core.fingerprint, "iq", front.iq_bits, front.erases, self.places.slots, BINS)
 
     def count_cells(self, tally: Tally) -> None:
-        self._core.count_cells(tally)
+        self.core.count_cells(tally)
         front, lanes, slots = self.front, self.places.lanes, 1 << self.places.slot_bits
         projections = lanes * (1 + front.erases)
         tally.ram(lanes, front.llr_bits, slots * BINS)
@@ -93,9 +91,9 @@ class CalibratedArchitecture:
         tally.logic(lanes, luts=80 * front.erases, ffs=2 * front.iq_bits + front.llr_bits)
 
     def describe(self) -> dict[str, dict[str, object]]:
-        described, front, places = self._core.describe(), self.front, self.places
+        described, front, places = self.core.describe(), self.front, self.places
         timing: dict[str, Any] = described["timing"] | self.latency._asdict()
-        if self.beats:
+        if not self.framing.open_ended:
             timing["latency_formula"] = "{} * iterations + {}".format(*self.latency)
             timing["worst_case_cycles"] += LANE_CYCLES
         front_end = {
@@ -108,7 +106,7 @@ class CalibratedArchitecture:
             "slot_words": 1 << WORD_BITS,
             "lane_words": 1 << WORD_BITS + places.slot_bits,
             "qubits": self._readers.qubits.tolist(),
-        } | ({"core_address": self.core_address} if self._core.ram else {})
+        } | ({"core_address": self.core_address} if self.core.ram else {})
         return described | {"timing": timing, "formats": described["formats"] | {"front_end": front_end}}
 
     # The RAM, and the model of what it holds.
@@ -119,33 +117,33 @@ class CalibratedArchitecture:
 
     @property
     def core_address(self) -> int:
-        inner = self._core.ram.port["address"].width if self._core.ram else 0
+        inner = self.core.ram.port["address"].width if self.core.ram else 0
         return 1 << max(self.places.address_bits, inner)
 
     @property
     def depth(self) -> int:
-        return self.core_address + (self._core.ram.depth if self._core.ram else 0)
+        return self.core_address + (self.core.ram.depth if self.core.ram else 0)
 
     @property
     def port(self) -> data.StructLayout:
         address = (self.depth - 1).bit_length()
         return data.StructLayout({"address": address, "data": signed(OFFSET_BITS), "write": 1})
 
-    def words(self, plan: AnyPlan) -> dict[int, int]:
-        inner = self._core.ram.words(plan) if self._core.ram else {}
+    def words(self, plan: Any) -> dict[int, int]:
+        inner = self.core.ram.words(plan) if self.core.ram else {}
         return self.places.words(self.numbers(plan)) | {
             self.core_address + at: word for at, word in inner.items()
         }
 
     @property
     def loaded(self) -> bool:
-        return self._core.ram is None or self._core.ram.loaded
+        return self.core.ram is None or self.core.ram.loaded
 
-    def preloaded(self, plan: AnyPlan) -> Self:
+    def preloaded(self, task: Task) -> Self:
         other = copy.copy(self)
-        other._readers, other.first_numbers = self._readers_for(plan), self.numbers(plan)
-        if self._core.ram:
-            other._core = self._core.ram.preloaded(plan)
+        other._read(task)
+        if self.core.ram:
+            other.core = self.core.ram.preloaded(task)
         return other
 
     def recalibrated(self, calibration: Calibration) -> Self:
@@ -154,9 +152,9 @@ class CalibratedArchitecture:
         other.calibration = calibration
         return other
 
-    def numbers(self, plan: AnyPlan) -> np.ndarray:
-        """Return (lanes, slots, count) numbers, for the qubits of `plan` and with tables in its units."""
-        readers, used = self._readers_for(plan), self.places.columns >= 0
+    def numbers(self, plan: Any) -> np.ndarray:
+        """Return (lanes, slots, count) numbers, with tables in the units of `plan`."""
+        readers, used = self._readers, self.places.columns >= 0
         distinct, places = np.unique((2 * readers.qubits + readers.inverted)[used], return_inverse=True)
         each = [
             self.front.numbers(readers.responses[reader // 2], plan.units, inverted=bool(reader % 2))
@@ -171,14 +169,18 @@ class CalibratedArchitecture:
         readers, places = self._readers, self.places.of_columns(count)
         return Assignment(readers.responses, readers.qubits[places], readers.inverted[places])
 
-    def _readers_for(self, plan: AnyPlan) -> Assignment:
-        """Return the qubit of each lane and slot, or -1. A plan's circuit may number them in its own way."""
-        reader = plan.circuit if isinstance(plan, CircuitPlan) else self._reader
-        assignment = assign(self.calibration, reader)
+    def _read(self, task: Task) -> None:
+        """Find the qubit of each lane and slot, or -1. A task's circuit may number them in its own way."""
+        assignment = task.assignment(contents_of(self.calibration).responses)
         columns = self.places.served(2 * assignment.qubits + assignment.inverted)
         qubits = np.where(columns < 0, -1, assignment.qubits[columns])
-        return Assignment(assignment.responses, qubits, assignment.inverted[columns])
+        self._readers = Assignment(assignment.responses, qubits, assignment.inverted[columns])
+        self.first_numbers = self.numbers(task.plan)
 
     def llrs(self, samples: Samples, numbers: np.ndarray) -> Llrs:
         """Return what the core behind the front end is given."""
         return self.front.llrs(samples, numbers[self.places.of_columns(samples.i.shape[1])])
+
+
+def front_end_of(architecture: Architecture) -> CalibratedArchitecture | None:
+    return architecture if isinstance(architecture, CalibratedArchitecture) else None

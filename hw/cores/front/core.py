@@ -1,7 +1,5 @@
 """A core behind its front end."""
 
-from typing import Any
-
 import numpy as np
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -26,7 +24,7 @@ class CalibratedCore(Component):
     def __init__(
         self,
         ports: dict[str, wiring.Member],
-        core: Architecture[Any],
+        core: Architecture,
         front: FrontEnd,
         places: Places,
         numbers: np.ndarray,
@@ -36,7 +34,7 @@ class CalibratedCore(Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        places, beats = self._places, self._core.beats
+        places, framing = self._places, self._core.framing
         m.submodules.core = core = self._core.component()
         wiring.connect(m, core.result, wiring.flipped(self.result))
         if self._core.status_layout.size:
@@ -53,7 +51,11 @@ class CalibratedCore(Component):
         m.d.comb += [self.llr.ready.eq(advance & ~closed), core.llr.valid.eq(valid[-1])]
         with m.If(advance):
             m.d.sync += valid.eq(Cat(taken, valid))
-        slot = self._count_beats(m, taken, closed, beats) if beats else self._tell_rounds(m, taken)
+        slot = (
+            self._tell_rounds(m, taken)
+            if framing.open_ended
+            else self._count_beats(m, taken, closed, framing.beats)
+        )
 
         address, data = register(m, self.ram.address, "address"), register(m, self.ram.data, "data")
         write, lane_at = carried(m, self.ram.write, 1, "write"), WORD_BITS + places.slot_bits
@@ -66,7 +68,9 @@ class CalibratedCore(Component):
             m.d.comb += lane.write.eq(write & (address >> lane_at == number))
             llrs.append(lane.llr)
 
-        last = [] if beats else [held(m, payload[-1], "last", enable=advance, cycles=LANE_CYCLES)]
+        last = (
+            [held(m, payload[-1], "last", enable=advance, cycles=LANE_CYCLES)] if framing.open_ended else []
+        )
         parameters = held(m, self.parameters.as_value(), "parameters", enable=advance, cycles=LANE_CYCLES)
         m.d.comb += [core.llr.payload.eq(Cat(*llrs, *last)), core.parameters.eq(parameters)]
         return m

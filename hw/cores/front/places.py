@@ -1,13 +1,9 @@
 """Where each qubit's numbers lie. A lane of the input has a slot for each qubit that it serves."""
 
-from typing import Any
-
 import numpy as np
-import stim
 
 from ....model.circuits.measurements import Measurements
 from ....model.support.errors import InputError
-from ....model.tasks.round import Setup
 from ..interface import Architecture
 
 __all__ = ["WORD_BITS", "Places"]
@@ -24,12 +20,12 @@ class Places:
         columns: (lanes, slots), a column of the design's own frame that each place serves; -1 for none.
     """
 
-    def __init__(self, core: Architecture[Any], reader: Setup | stim.Circuit) -> None:
+    def __init__(self, core: Architecture) -> None:
         self._core = core
-        if isinstance(reader, Setup):
-            self.columns = core.lane_columns(reader.graph.checks).T
-        else:
-            self.columns = _distinct_rounds(core.lane_columns(reader.num_measurements), reader).T
+        columns = core.lane_columns(core.task.inputs(None).width)
+        if core.framing.open_ended:
+            columns = _distinct_rounds(columns, core.task.plan.measurements)
+        self.columns = columns.T
         self.lanes, self.slots = self.columns.shape
         self.slot_bits = (self.slots - 1).bit_length()
         self.address_bits = (self.lanes - 1).bit_length() + self.slot_bits + WORD_BITS
@@ -38,7 +34,7 @@ class Places:
         """Return the lane and the slot of each value of a frame that has `count`."""
         columns = self._core.lane_columns(count)
         slots = np.arange(len(columns))
-        if self._core.beats is None:
+        if self._core.framing.open_ended:
             slots = np.append(np.minimum(slots[:-1], self.slots - 2), self.slots - 1)
         beats, lanes = np.nonzero(columns >= 0)
         order = np.argsort(columns[beats, lanes])
@@ -66,10 +62,9 @@ class Places:
         return dict(zip(addresses.ravel().tolist(), numbers[lanes, slots].ravel().tolist(), strict=True))
 
 
-def _distinct_rounds(columns: np.ndarray, circuit: stim.Circuit) -> np.ndarray:
+def _distinct_rounds(columns: np.ndarray, measurements: Measurements) -> np.ndarray:
     if len(columns) < 3:
         raise InputError("a front end needs to see a middle round; give a circuit of two rounds or more")
-    measurements = Measurements.of(circuit)
     read = np.where(columns < 0, -3, (2 * measurements.qubits + measurements.inverted)[columns])
     for round_ in np.flatnonzero((read[1:-1] != read[1]).any(axis=1))[:1]:
         raise InputError(

@@ -1,7 +1,8 @@
 """The streaming core, behind the interface that every core has."""
 
+from collections.abc import Iterable
 from functools import cached_property
-from typing import cast
+from typing import Self, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -13,10 +14,12 @@ from ....model.decoding.fixed_point import FixedPoint
 from ....model.decoding.plan import Llrs
 from ....model.decoding.settings import Settings
 from ....model.support.errors import InputError
+from ....model.tasks.circuit import CircuitTask
+from ....model.tasks.protocol import Task
 from ...lib.cost import Tally
 from ...lib.packing import lane_bits, llr_words
 from ...nodes.formats import Formats
-from ..interface import Latency, checked_parameters, core_ports, digest
+from ..interface import CoreOptions, Framing, Latency, checked_parameters, core_ports, digest
 from .core import StreamCore
 from .cost import count_core_cells
 from .intake import BEAT_OVERHEAD
@@ -39,20 +42,27 @@ class StreamArchitecture:
     A frame is one whole experiment, a round to a beat, and it has a result for each window.
     """
 
-    input_name, beats, ram = "llr", None, None
+    kind, input_name, ram = "stream", "llr", None
+    ways_to_shrink = "lower `bits`, `window` or `queue`"
 
-    def __init__(self, setup: StreamSetup, parallel: int | str) -> None:
-        self._setup, self._fold = setup, setup.fold
+    def __init__(
+        self, task: CircuitTask, parallel: int | str, options: CoreOptions, setup: StreamSetup | None = None
+    ) -> None:
+        # Behind a front end, a qubit that the last round measures with the data must keep its lane.
+        self._setup = setup = setup or StreamSetup(
+            task, options.queue, keep_lanes=options.calibration is not None
+        )
+        self.task, self.options, self._fold = setup.task, options, setup.fold
         self.parallelisms = list(setup.groups)
         wanted = {"full": self.parallelisms[-1], 1: self.parallelisms[0]}.get(parallel, parallel)
         if wanted not in self.parallelisms:
-            options = ", ".join(map(str, self.parallelisms))
+            allowed = ", ".join(map(str, self.parallelisms))
             cause = (
                 "The circuit's symmetry allows"
                 if len(setup.groups) > 1
                 else "The circuit has no symmetry, so it takes"
             )
-            raise InputError(f"parallel cannot be {parallel!r}. {cause} {options} checks a cycle")
+            raise InputError(f"parallel cannot be {parallel!r}. {cause} {allowed} checks a cycle")
         self.parallel = int(wanted)
 
         arithmetic = setup.plan.arithmetic
@@ -61,6 +71,18 @@ class StreamArchitecture:
         self._posterior_bits = arithmetic.posterior_limit.bit_length() + 1
         self._priors: WeakKeyDictionary[CircuitPlan, list[int]] = WeakKeyDictionary()
 
+    @staticmethod
+    def refusal(task: Task) -> str | None:
+        if isinstance(task, CircuitTask):
+            return None
+        return (
+            f"the stream architecture decodes a circuit, and this is {task.subject}; "
+            "`rounds` turns a bicycle code into its circuit"
+        )
+
+    def with_parallel(self, parallel: int | str) -> Self:
+        return type(self)(self.task, parallel, self.options, self._setup)
+
     @cached_property
     def schedule(self) -> Schedule:
         setup = self._setup
@@ -68,7 +90,7 @@ class StreamArchitecture:
 
     @property
     def name(self) -> tuple[str, str]:
-        return self._setup.named.name, "stream"
+        return self.task.name, "stream"
 
     def component(self) -> StreamCore:
         return StreamCore(
@@ -87,11 +109,15 @@ class StreamArchitecture:
             {"llr": data.ArrayLayout(self._formats.llr, max(self._fold.beats)), "last": 1}
         )
 
+    @property
+    def framing(self) -> Framing:
+        return Framing(self._fold.fewest_beats, self.beat_layout["llr"].width, open_ended=True)
+
     def lane_columns(self, columns: int) -> np.ndarray:
-        count = self._fold.framing.beats_in(columns)
+        count = self._fold.record.beats_in(columns)
         if count is None:
             raise InputError(f"{columns:,} measurements are no whole number of this core's rounds")
-        return self._fold.framing.columns(count)
+        return self._fold.record.columns(count)
 
     def beat_bits(self, llrs: Llrs) -> np.ndarray:
         bits = self._formats.llr.size
@@ -161,7 +187,7 @@ class StreamArchitecture:
     def describe(self) -> dict[str, dict[str, object]]:
         setup, fold, schedule = self._setup, self._fold, self.schedule
         return {
-            "code": {"name": setup.named.name, "observables": setup.circuit.num_observables},
+            "code": {"name": self.task.name, "observables": setup.circuit.num_observables},
             "design": {
                 "architecture": "stream",
                 "parallel": self.parallel,
@@ -179,10 +205,31 @@ class StreamArchitecture:
                 "llr_bits": self._formats.llr.size,
                 "largest_magnitude": self._formats.arithmetic.limit,
                 "llrs_per_beat": max(fold.beats),
-                **fold.framing.describe(),
+                **fold.record.describe(),
                 "fewest_beats": fold.fewest_beats,
             },
         }
 
-    def describe_point(self, plan: CircuitPlan) -> dict[str, object]:
-        return {"p": self._setup.named.p, "step": plan.arithmetic.step}
+    def describe_point(self, task: CircuitTask) -> dict[str, object]:
+        return {"p": task.named.p, "step": task.plan.arithmetic.step}
+
+    def cautions(self, *, has_front_end: bool = False) -> list[str]:
+        plan, cautions = self.task.plan, []
+        if plan.sweep_bits.needed:
+            cure = (
+                "its front end cannot allow for others"
+                if has_front_end
+                else "flip the sign of each measurement that they flip, as OperatingPoint.beats does"
+            )
+            cautions.append(
+                f"the circuit's detectors depend on its sweep bits, and the core takes them all as 0; {cure}"
+            )
+        if not has_front_end and (plan.measurements.flip_probabilities > 0.5).any():
+            cautions.append(
+                "a measurement is wrong more often than not, and the core trusts every sign; give it that "
+                "measurement's LLR, whose sign is the opposite of the recorded bit's"
+            )
+        return cautions
+
+    def plans_of(self, lengths: Iterable[int]) -> list[CircuitPlan]:
+        return self._setup.plans_of(lengths)

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ....model.support.errors import InputError
-from .record_layout import Beats, Framing
+from .record_layout import Beats, RecordLayout
 from .rounds import Detector, Fault, Reading, Rounds, Shape
 
 __all__ = ["MOST_PRIORS", "Fold", "RoundKind", "Variable"]
@@ -41,7 +41,7 @@ class Fold:
 
     kinds: tuple[RoundKind, ...]
     head: int
-    framing: Framing
+    record: RecordLayout
     reach: int
     """How many rounds past its own a fault's checks may lie."""
 
@@ -55,11 +55,11 @@ class Fold:
             raise _cannot_fold(f"it has only {rounds.count} rounds of detectors; {_REPEATING}")
         compared = [set().union(*rounds.compared(round_)) for round_ in range(rounds.count)]
         ends, qubits = [1 + max(each, default=0) for each in compared], rounds.qubits()
-        in_order = Framing.in_order(ends, rounds.measurements)
-        framings = [in_order, Framing.checks_first(ends, qubits, compared[-2])]
+        in_order = RecordLayout.in_order(ends, rounds.measurements)
+        framings = [in_order, RecordLayout.checks_first(ends, qubits, compared[-2])]
         if keep_lanes and in_order and not _keeps_lanes(in_order.columns(rounds.count), qubits):
             framings.reverse()
-        found = [framing for framing in framings if framing]
+        found = [record for record in framings if record]
         if not found:
             raise _cannot_fold(f"its rounds do not take equal shares of the measurements; {_REPEATING}")
         if len(set(found)) > 1:
@@ -68,8 +68,8 @@ class Fold:
         return cls._framed(rounds, found[-1])
 
     @classmethod
-    def _framed(cls, rounds: Rounds, framing: Framing) -> Self:
-        centre, places = (rounds.count - 1) // 2, framing.places(rounds.count)
+    def _framed(cls, rounds: Rounds, record: RecordLayout) -> Self:
+        centre, places = (rounds.count - 1) // 2, record.places(rounds.count)
         detectors = [rounds.detectors(round_, places) for round_ in range(rounds.count)]
         slots = _assign_slots(rounds, detectors, centre)
         faults = [rounds.faults(round_, places, slots) for round_ in range(rounds.count)]
@@ -102,7 +102,7 @@ class Fold:
             )
             for round_ in chosen
         )
-        return cls(kinds, first, framing, rounds.reach)
+        return cls(kinds, first, record, rounds.reach)
 
     def with_priors_of(self, other: Self) -> Self:
         """Return a fold that can take this one's priors, and those of the same circuit at another step."""
@@ -118,7 +118,7 @@ class Fold:
 
     @property
     def beats(self) -> Beats:
-        return self.framing.beats
+        return self.record.beats
 
     @property
     def tail(self) -> int:
@@ -143,14 +143,14 @@ class Fold:
 
     def prior_values(self, rounds: Rounds) -> list[int]:
         """Return the run-time priors for an experiment, or refuse it if it is not made of these kinds."""
-        if self.framing.beats_in(rounds.measurements) != rounds.count or rounds.count < self.fewest_beats:
+        if self.record.beats_in(rounds.measurements) != rounds.count or rounds.count < self.fewest_beats:
             raise _another_circuit(
                 f"it has {rounds.measurements:,} measurements in {rounds.count} rounds of detectors, and the "
                 f"core takes {self.fewest_beats} beats or more, of {self.beats.middle} in the middle"
             )
         middles = [self.kinds[self.head]] * (rounds.count - self.head - self.tail)
         kinds = [*self.kinds[: self.head], *middles, *self.kinds[self.head + 1 :]]
-        places, slots = self.framing.places(rounds.count), [list(kind.detectors) for kind in kinds]
+        places, slots = self.record.places(rounds.count), [list(kind.detectors) for kind in kinds]
         for round_, kind in enumerate(kinds):
             if rounds.detectors(round_, places) != tuple(kind.detectors.values()):
                 raise _another_circuit(f"round {round_} has other detectors")
@@ -217,7 +217,7 @@ def _group_priors(faults: list[Fault]) -> dict[Fault, int]:
         numbers = {label: number for number, label in enumerate(dict.fromkeys(labels))}
         if len(numbers) <= MOST_PRIORS:
             return {fault: numbers[label] for fault, label in zip(faults, labels, strict=True)}
-    raise _cannot_fold(f"its faults have more than {MOST_PRIORS} different priors; use fewer --bits")
+    raise _cannot_fold(f"its faults have more than {MOST_PRIORS} different priors; use fewer `bits`")
 
 
 def _cannot_fold(reason: str) -> InputError:

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-__all__ = ["Beats", "Framing"]
+__all__ = ["Beats", "RecordLayout"]
 
 
 class Beats(NamedTuple):
@@ -16,7 +16,7 @@ class Beats(NamedTuple):
     last: int
 
 
-class Framing(NamedTuple):
+class RecordLayout(NamedTuple):
     """The beats take a record's measurements in order, except for those of `ending`."""
 
     beats: Beats

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import stim
 
-from ....model.circuits.load import NamedCircuit
 from ....model.circuits.plan import CircuitPlan
-from ....model.circuits.settings import CircuitSettings
+from ....model.frames.noise import Conditions
 from ....model.support.errors import InputError, warn
 from ....model.support.validation import whole_number
+from ....model.tasks.circuit import CircuitTask
 from .fold import Fold
 from .rounds import Rounds
 from .symmetry import Group, free_groups
@@ -28,36 +28,36 @@ class StreamSetup:
     """Everything about a streaming decoder but its parallelism.
 
     Attributes:
-        circuit: the one that was given, with its loop run more often if it is too short for its own core.
-        plan: the model of that circuit.
+        task: the one that was given, with a window. If it is too short for its own core, its loop runs more
+            often.
         queue: how many rounds the core holds, those of the window among them.
     """
 
     def __init__(
         self,
-        named: NamedCircuit,
-        settings: CircuitSettings,
+        task: CircuitTask,
         queue: int | None = None,
         *,
         keep_lanes: bool = False,
     ) -> None:
+        named, settings = task.named, task.settings
         if not isinstance(named.source, stim.Circuit):
             raise InputError(
                 f"{named.name} is an error model, and the streaming core forms its detectors from "
                 "measurements; give the circuit"
             )
         if settings.arithmetic is None:
-            raise InputError("the hardware computes in fixed point; leave out --float, or give a FixedPoint")
+            raise InputError("the hardware computes in fixed point; leave out `arithmetic=None`")
         if settings.solutions > 1:
             raise InputError(
-                "the streaming core takes the first solution that it finds; leave out --solutions"
+                "the streaming core takes the first solution that it finds; leave out `solutions`"
             )
-        self.named, self.circuit, self.number_format = named, named.source, settings.arithmetic
+        self._given, self.number_format = named.source, settings.arithmetic
         self._keep_lanes = keep_lanes
         self.window, self.commit = settings.window or DEFAULT_WINDOW
         whole_number("the rounds in the streaming core's window", self.window, 1, _LONGEST_WINDOW)
-        self.settings = replace(settings, window=(self.window, self.commit))
-        self.plan = CircuitPlan(self.circuit, self.settings)
+        self.task = task.at(Conditions()).with_settings(window=(self.window, self.commit))
+        self.settings = self.task.settings
 
         self.fold = fold = self._find_fold()
         if not fold.reach <= self.commit <= self.window - fold.reach:
@@ -78,11 +78,13 @@ class StreamSetup:
         found = free_groups(self.fold.checks, self.fold.shapes)
         return {self.fold.checks // size: found[size] for size in sorted(found, reverse=True)}
 
-    def for_front_end(self) -> "StreamSetup":
-        """Return the setup in which a qubit that the last round measures with the data keeps its lane."""
-        if self._keep_lanes:
-            return self
-        return StreamSetup(self.named, self.settings, self.queue, keep_lanes=True)
+    @property
+    def circuit(self) -> stim.Circuit:
+        return self.task.named.source
+
+    @property
+    def plan(self) -> CircuitPlan:
+        return self.task.plan
 
     def plans_of(self, lengths: Iterable[int]) -> list[CircuitPlan]:
         """Return experiments of about these numbers of beats, with the step and the detectors of `plan`.
@@ -90,7 +92,7 @@ class StreamSetup:
         There are none unless the circuit has a loop to set them by, and none that the model refuses.
         """
         plans = []
-        for circuit in _of_lengths(self.named.source, self.fold, lengths):
+        for circuit in _of_lengths(self._given, self.fold, lengths):
             # A narrow format can choose a step that it refuses to be given.
             for step in self.plan.arithmetic.step, self.number_format.step:
                 with suppress(InputError):
@@ -121,7 +123,7 @@ class StreamSetup:
     def _lengthen(self, fold: Fold) -> None:
         for circuit in _of_lengths(self.circuit, fold, [fold.fewest_beats]):
             given = self.plan.rounds.measured
-            self.circuit, self.plan = circuit, CircuitPlan(circuit, self.settings)
+            self.task = self.task.at(Conditions(), circuit)
             warn(
                 f"the circuit has {given} rounds, and its core takes {fold.fewest_beats - 1} or more; the "
                 f"design is for {self.plan.rounds.measured}, so run the loop more often in your experiments"

@@ -5,7 +5,6 @@ are found decides which group of each size is taken, and so a core's wiring.
 """
 
 import math
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -13,6 +12,7 @@ from itertools import islice
 import numpy as np
 
 from ....model.decoding.hashing import scramble
+from ....model.support.errors import warn
 from .rounds import Shape
 
 __all__ = ["Group", "Permutation", "free_groups"]
@@ -50,11 +50,10 @@ def free_groups(checks: int, shapes: Sequence[Shape]) -> dict[int, Group]:
     common = math.gcd(checks, len(shapes))
     missing = [checks // size for size in range(common, 1, -1) if common % size == 0 and size not in groups]
     if search.cut_short and missing:
-        warnings.warn(
+        warn(
             "the search for the circuit's symmetries stopped at its limit, so it may have missed a core that "
             f"serves {' or '.join(map(str, missing))} checks a cycle. The cores that it offers are correct. "
-            "If the circuit has parts that share no fault, give each a core of its own",
-            stacklevel=2,
+            "If the circuit has parts that share no fault, give each a core of its own"
         )
     return groups
 

@@ -69,13 +69,17 @@ def variable_node(hw, saturation=None):
 
 def coupling_node(hw):
     formats, constants = node_formats(hw, joint=True)
-    node = hw("nodes.coupling_node").CouplingNode(formats, formats.posterior(POSTERIOR_DEGREE))
+    node = hw("cores.circulant.coupling_node").CouplingNode(formats, formats.posterior(POSTERIOR_DEGREE))
     return Proof("coupling_node.sv", node, constants | {"latency": node.LATENCY}, node.LATENCY + 1)
 
 
 def ring(hw, lift=3, lanes=2, messages=(0, 1), priors=(1, 2), presum_stages=0):
     formats, constants = node_formats(hw)
-    module, positions, shape = hw("circulant.ring"), [*messages, *priors], formats.posterior(POSTERIOR_DEGREE)
+    module, positions, shape = (
+        hw("cores.circulant.ring"),
+        [*messages, *priors],
+        formats.posterior(POSTERIOR_DEGREE),
+    )
     inputs = [
         module.RingInput(at, formats.message, index < len(messages)) for index, at in enumerate(positions)
     ]
@@ -115,7 +119,7 @@ def handshakes(hw, schedule="flooding"):
         "pass_period": schedule.pass_period,
         "overlap": schedule.pass_cycles - schedule.pass_period,
         "opening": ROLLING_LAG + 1 if schedule.rolling else schedule.pass_cycles,
-        "cycle_bits": len(hw("circulant.sequencer").Sequencer(schedule, formats).cycle),
+        "cycle_bits": len(hw("cores.circulant.sequencer").Sequencer(schedule, formats).cycle),
         "iteration_cycles": design.latency_cycles(1) - design.latency_cycles(0),
         "fixed_cycles": design.latency_cycles(0),
     }
@@ -136,7 +140,7 @@ def stream(hw):
         before_round_data_depolarization=0.1,
     )
     design = hw("design").Design(circuit, window=(2, 1), queue=4, arithmetic=FixedPoint(4))
-    fold = design.setup.fold
+    fold = design.architecture.schedule.fold
     constants = {
         "beat_bits": design.beat_layout.size - 1,
         "observables": 1,
@@ -233,17 +237,17 @@ def test_the_proof_holds_and_its_cover_is_reached(verdicts, build, options):
         (check_node, "nodes/check_rule.py", "Mux(smallest > ceiling, ceiling, smallest)", "smallest"),
         (check_node, "nodes/check_rule.py", " & (reliability <= ceiling)", ""),
         (variable_node, "nodes/variable_node.py", "over | self.absent", "self.absent"),
-        (coupling_node, "nodes/coupling_node.py", "size > self.span", "size > self.span + 1"),
-        (ring, "circulant/ring.py", "if place.ones_complement else None", "if False else None"),
+        (coupling_node, "cores/circulant/coupling_node.py", "size > self.span", "size > self.span + 1"),
+        (ring, "cores/circulant/ring.py", "if place.ones_complement else None", "if False else None"),
         (
             handshakes,
-            "circulant/sequencer.py",
+            "cores/circulant/sequencer.py",
             "self.iterations >= self.max_iter",
             "self.iterations > self.max_iter",
         ),
-        (handshakes, "circulant/sequencer.py", "revising & ~done", "revising"),
-        (stream, "stream/queue.py", "room.eq(~self.held[-1])", "room.eq(1)"),
-        (stream, "stream/intake.py", "self.overflow.eq(1)", "self.overflow.eq(0)"),
+        (handshakes, "cores/circulant/sequencer.py", "revising & ~done", "revising"),
+        (stream, "cores/stream/queue.py", "room.eq(~self.held[-1])", "room.eq(1)"),
+        (stream, "cores/stream/intake.py", "self.overflow.eq(1)", "self.overflow.eq(0)"),
     ],
 )
 def test_a_broken_generator_fails_the_proof(verdicts, mutate, build, file, right, wrong):

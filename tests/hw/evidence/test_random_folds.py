@@ -91,32 +91,40 @@ def test_a_random_matrix_passes_lint_and_equals_the_model(seed, tmp_path):
 # The file, its text, and what takes the place of that.
 FAULTS = {
     "a switch is never set": (
-        "folded/network.py",
+        "cores/folded/network.py",
         "if odd[sources[2 * pair]]:",
         "if odd[sources[2 * pair]] and pair:",
     ),
-    "a sum is read before it is stored": ("folded/bank.py", "cycle), _Addend.STORED)", "cycle), 1) * 3"),
-    "a sum of two cycles ago is lost": ("folded/bank.py", 'register(m, total, "late_total")', "stored"),
-    "a posterior changes in mid-pass": ("folded/bank.py", "total, self._finishes)", "total, self._adds)"),
-    "an answer is overwritten": ("folded/lane.py", "depth *= 2", "break"),
-    "two edges share a tag": ("folded/lane.py", "(timing.longest_check - 1).bit_length()", "2"),
-    "a waiting lane hears an edge": ("folded/lane.py", "absent.eq(self._absent)", "absent.eq(0)"),
-    "messages outlive their frame": ("folded/core.py", ", clear=first_iteration", ""),
-    "a prior goes to every bank": ("folded/core.py", "write & (place[slot_bits:] == number)", "write"),
-    "parameters are not held": ("folded/sequencer.py", "self.llr_ready & (self.beat == 0)", "1"),
-    "the first pass may halt": ("folded/sequencer.py", "judges & ~self.first_iteration", "judges"),
+    "a sum is read before it is stored": (
+        "cores/folded/bank.py",
+        "cycle), _Addend.STORED)",
+        "cycle), 1) * 3",
+    ),
+    "a sum of two cycles ago is lost": ("cores/folded/bank.py", 'register(m, total, "late_total")', "stored"),
+    "a posterior changes in mid-pass": (
+        "cores/folded/bank.py",
+        "total, self._finishes)",
+        "total, self._adds)",
+    ),
+    "an answer is overwritten": ("cores/folded/lane.py", "depth *= 2", "break"),
+    "two edges share a tag": ("cores/folded/lane.py", "(timing.longest_check - 1).bit_length()", "2"),
+    "a waiting lane hears an edge": ("cores/folded/lane.py", "absent.eq(self._absent)", "absent.eq(0)"),
+    "messages outlive their frame": ("cores/folded/core.py", ", clear=first_iteration", ""),
+    "a prior goes to every bank": ("cores/folded/core.py", "write & (place[slot_bits:] == number)", "write"),
+    "parameters are not held": ("cores/folded/sequencer.py", "self.llr_ready & (self.beat == 0)", "1"),
+    "the first pass may halt": ("cores/folded/sequencer.py", "judges & ~self.first_iteration", "judges"),
     "an unsatisfied check is forgotten": (
-        "folded/sequencer.py",
+        "cores/folded/sequencer.py",
         "(satisfied & ~self.unsatisfied)",
         "~self.unsatisfied",
     ),
     "a waiting lane counts a sign": (
-        "folded/lane.py",
+        "cores/folded/lane.py",
         "self.posterior[-1] & ~self._absent",
         "self.posterior[-1]",
     ),
     "a stalled result changes": (
-        "folded/sequencer.py",
+        "cores/folded/sequencer.py",
         "self.llr_ready | done | wraps",
         "self.llr_ready | wraps",
     ),
@@ -140,7 +148,7 @@ def mismatches(hw, folder):
 
 @pytest.mark.long
 def test_a_copy_without_a_fault_passes(mutate, tmp_path):
-    assert mismatches(mutate("folded/core.py", "The folded core.", "A copy."), tmp_path) == 0
+    assert mismatches(mutate("cores/folded/core.py", "The folded core.", "A copy."), tmp_path) == 0
 
 
 @pytest.mark.long

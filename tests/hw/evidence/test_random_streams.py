@@ -39,7 +39,7 @@ def random_design(seed, ring_memory):
 
 
 def traits(design):
-    setup, schedule = design.setup, design.architecture.schedule
+    setup, schedule = design.architecture._setup, design.architecture.schedule
     detectors = [detector for kind in setup.fold.kinds for detector in kind.detectors.values()]
     return {
         "one check a cycle": design.parallel == 1,

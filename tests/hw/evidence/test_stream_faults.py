@@ -11,42 +11,46 @@ from softsyn.sim import cosimulate
 
 # The file, its text, and what takes the place of that.
 FAULTS = {
-    "γ never lowers a prior": ("stream/intake.py", "Mux(gamma > prior, prior, gamma)", "prior"),
+    "γ never lowers a prior": ("cores/stream/intake.py", "Mux(gamma > prior, prior, gamma)", "prior"),
     "a detector forgets its noiseless parity": (
-        "stream/intake.py",
+        "cores/stream/intake.py",
         "Const(detector.noiseless, 1)",
         "Const(0, 1)",
     ),
-    "a full queue takes more": ("stream/queue.py", "room.eq(~self.held[-1])", "room.eq(1)"),
-    "a window leaves no carry": ("stream/syndromes.py", "held.eq(held ^ update.change)", "held.eq(held)"),
+    "a full queue takes more": ("cores/stream/queue.py", "room.eq(~self.held[-1])", "room.eq(1)"),
+    "a window leaves no carry": (
+        "cores/stream/syndromes.py",
+        "held.eq(held ^ update.change)",
+        "held.eq(held)",
+    ),
     "one round too many is committed": (
-        "stream/syndromes.py",
+        "cores/stream/syndromes.py",
         "round < schedule.commit",
         "round <= schedule.commit",
     ),
     "the last window does not test its end": (
-        "stream/slider.py",
+        "cores/stream/slider.py",
         "Mux(is_last, present, early)",
         "early",
     ),
-    "a result does not wait": ("stream/slider.py", "m.If(self.results.ready)", "m.If(1)"),
+    "a result does not wait": ("cores/stream/slider.py", "m.If(self.results.ready)", "m.If(1)"),
     "a round stays active too briefly": (
-        "stream/sequencer.py",
+        "cores/stream/sequencer.py",
         "active_iterations - 1",
         "active_iterations - 2",
     ),
     "variables read μ too early": (
-        "stream/sequencer.py",
+        "cores/stream/sequencer.py",
         "message_cycle - WALKER",
         "message_cycle - 4 - WALKER",
     ),
-    "an opening pass keeps the old μ": ("stream/messages.py", ", clear=clear", ""),
+    "an opening pass keeps the old μ": ("cores/stream/messages.py", ", clear=clear", ""),
     "the strengths ignore the round": (
-        "stream/strengths.py",
+        "cores/stream/strengths.py",
         "wire(m, coming_round, ",
         "wire(m, coming_round & 0, ",
     ),
-    "a posterior wraps around": ("nodes/relay_node.py", "top.any() & ~top.all()", "0"),
+    "a posterior wraps around": ("cores/stream/relay_node.py", "top.any() & ~top.all()", "0"),
 }
 
 
@@ -61,7 +65,10 @@ def mismatches(ring_memory, hw, folder):
 
 @pytest.mark.long
 def test_a_copy_without_a_fault_passes(ring_memory, mutate, tmp_path):
-    assert mismatches(ring_memory, mutate("stream/core.py", "The streaming core.", "A copy."), tmp_path) == 0
+    assert (
+        mismatches(ring_memory, mutate("cores/stream/core.py", "The streaming core.", "A copy."), tmp_path)
+        == 0
+    )
 
 
 @pytest.mark.long

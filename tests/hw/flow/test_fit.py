@@ -2,6 +2,7 @@
 
 import pytest
 
+from softsyn.cli.output import in_flags
 from softsyn.hw import Design
 from softsyn.hw.cores.fit import announce_estimate
 from softsyn.hw.targets.boards import BOARDS
@@ -10,8 +11,8 @@ from softsyn.model import load_code
 
 def remarks(design, board):
     said = []
-    announce_estimate(design, BOARDS[board], lambda _, remark: said.append(remark))
-    return " ".join(said)
+    announce_estimate(design.architecture, BOARDS[board], lambda _, remark: said.append(remark))
+    return in_flags(" ".join(said))
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def test_a_search_that_missed_no_core_is_silent(ring_memory):
 
 
 def test_an_ancilla_that_is_not_reset_reaches_two_rounds(ring_memory):
-    assert Design(ring_memory(reset=False)).setup.fold.reach == 2
+    assert Design(ring_memory(reset=False)).architecture.schedule.fold.reach == 2
 
 
 def drifting(ring_memory):

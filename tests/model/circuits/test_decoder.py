@@ -7,12 +7,12 @@ import pytest
 import stim
 
 from softsyn.model import CircuitDecoder, FixedPoint, InputError, ReadoutWarning, load_code, memory_circuit
-from softsyn.model.circuits import decoder as decoder_module
 from softsyn.model.circuits import sliding
 from softsyn.model.circuits.loops import FoldedFaults
 from softsyn.model.circuits.measurements import Measurements
 from softsyn.model.circuits.sampling import CircuitSampler
 from softsyn.model.circuits.soft_values import sigma_for
+from softsyn.model.decoders import circuit as decoder_module
 
 BOTH = pytest.mark.parametrize("arithmetic", [FixedPoint(), None], ids=["fixed", "float"])
 

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from softsyn.model import InputError
-from softsyn.model.files.reading import Reading
 from softsyn.model.files.readouts import ReadoutFile
+from softsyn.model.files.together import read_together
 from softsyn.model.files.vectors import read_vector
 
 FRAMES = [[0.5, -1.25, 1.0, 2.0, -0.75, 1.5], [-1.0, 0.25, np.inf, 1.0, 0.0, -3.0]]
@@ -216,13 +216,15 @@ def test_two_files_are_read_side_by_side(tmp_path):
     frames = np.random.default_rng(0).normal(size=(7, 5))
     left = ReadoutFile(written(tmp_path / "left.npy", frames[:, :2]), 2)
     np.savetxt(tmp_path / "right.txt", frames[:, 2:])
-    batches = list(map(np.hstack, Reading([left, ReadoutFile(tmp_path / "right.txt", 3)], 3, pytest.fail)))
+    batches = list(
+        map(np.hstack, read_together([left, ReadoutFile(tmp_path / "right.txt", 3)], 3, pytest.fail))
+    )
     assert max(map(len, batches)) == 3
     np.testing.assert_array_equal(np.vstack(batches), frames)
 
     short = ReadoutFile(written(tmp_path / "short.npy", frames[:4]), 5)
     with pytest.raises(InputError, match=r"short.npy ends after 4 frames, and .*left.npy goes on"):
-        list(Reading([left, short], 3, pytest.fail))
+        list(read_together([left, short], 3, pytest.fail))
 
 
 @pytest.mark.parametrize("content", ["prior\n0.25\n0.5\n", "0,25;0,5", np.array([0.25, 0.5], np.float32)])

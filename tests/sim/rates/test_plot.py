@@ -3,8 +3,7 @@ from dataclasses import replace
 import pytest
 
 from softsyn.model import Code, FixedPoint, InputError, load_code
-from softsyn.model.decoding.settings import Settings
-from softsyn.model.frames.noise import PauliNoise
+from softsyn.model.tasks.choose import make_task
 from softsyn.sim.rates import metadata
 from softsyn.sim.rates.curves import busiest_axis, curves, select
 from softsyn.sim.rates.plot import plot_rows, save_figure
@@ -14,7 +13,7 @@ CODE = load_code("bb-72")
 
 
 def row(p=0.05, *, code=CODE, errors=10, seed=0, **settings):
-    point = Point(code, PauliNoise.of(p), 0.3, Settings(**settings), seed)
+    point = Point(make_task(code, p=p, **settings), seed=seed)
     return point.blank_row.with_edits(shots=1000, errors=errors)
 
 

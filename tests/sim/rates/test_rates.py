@@ -7,11 +7,9 @@ import ldpc
 import numpy as np
 import pytest
 
-from softsyn.model import FixedPoint, failed, load_code
-from softsyn.model.decoding.settings import Settings
-from softsyn.model.frames.noise import PauliNoise
-from softsyn.model.tasks.round_trials import Experiment
-from softsyn.sim.rates.compare import compare_with_float
+from softsyn.model import FixedPoint, failed
+from softsyn.model.tasks.choose import make_task
+from softsyn.sim.rates.compare import paired
 from softsyn.sim.rates.point import Point
 from softsyn.sim.rates.statistics import rate
 
@@ -45,13 +43,13 @@ STANDARD_ERRORS = 3
 
 
 def point(code, p, sigma, **settings):
-    return Point(load_code(code), PauliNoise.of(p), sigma, Settings.create(**settings))
+    return Point(make_task(code, p=p, sigma=sigma, **settings))
 
 
 @functools.cache
 def ours(row, effort):
     code, p, sigma, rule, shots, *_ = row
-    return Experiment(point(code, p, sigma, rule=rule)).run(0, effort * shots)
+    return point(code, p, sigma, rule=rule).run(0, effort * shots)
 
 
 EFFORTS = [1, pytest.param(10, marks=pytest.mark.long)]
@@ -84,14 +82,14 @@ def test_the_row_with_the_fewest_failures_agrees_with_ldpc_on_the_same_shots(sho
     """Its 53 failures leave the test above a wide margin, which the same shots do not need."""
     at = point("lp118-1428", 0.05, 0.25, rule="hard")
     options = {"bp_method": "minimum_sum", "ms_scaling_factor": 0.75, "max_iter": 100}
-    peers = [ldpc.BpDecoder(at.code.checks(sector), error_rate=0.1 / 3, **options) for sector in "zx"]
-    experiment, theirs = Experiment(at), 0
-    for sample in experiment.samples(0, shots):
+    peers = [ldpc.BpDecoder(at.task.code.checks(sector), error_rate=0.1 / 3, **options) for sector in "zx"]
+    theirs = 0
+    for sample in at.trials.samples(0, shots):
         sectors = zip("zx", peers, np.hsplit(sample.error, 2), np.hsplit(sample.readout < 0, 2), strict=True)
         theirs += np.logical_or(
             *(
                 failed(
-                    at.code,
+                    at.task.code,
                     sector,
                     error,
                     np.array([peer.decode(frame).copy() for frame in bits.astype(np.uint8)]),
@@ -99,7 +97,7 @@ def test_the_row_with_the_fewest_failures_agrees_with_ldpc_on_the_same_shots(sho
                 for sector, peer, error, bits in sectors
             )
         ).sum()
-    assert theirs > 40 and experiment.run(0, shots).errors == pytest.approx(theirs, rel=0.15)
+    assert theirs > 40 and at.run(0, shots).errors == pytest.approx(theirs, rel=0.15)
 
 
 def assert_near_float(code, p, sigma):
@@ -109,7 +107,7 @@ def assert_near_float(code, p, sigma):
     shots = 2000 * {0.03: 128, 0.05: 32, 0.07: 8}[p]
     if not sigma and (p == 0.03 or (code, p) == ("lp118-1428", 0.05)):  # where failures are rare
         shots *= 4
-    ratio = compare_with_float(at, shots).ratio
+    ratio = paired({"fixed": at, "float": at.with_settings(arithmetic=None)}, shots).ratio("fixed", "float")
     print(code, p, sigma, ratio)
     assert ratio.high <= claimed
 
@@ -131,8 +129,8 @@ def test_fixed_point_stays_near_float_over_the_whole_range(code, p, sigma):
 
 
 def test_joint_decoding_gives_a_tenth_of_the_failures():
-    separate = Experiment(point("lp118-544", 0.05, 0.3)).run(0, 20_000)
-    joint = Experiment(point("lp118-544", 0.05, 0.3, joint=True, arithmetic=FixedPoint())).run(0, 100_000)
+    separate = point("lp118-544", 0.05, 0.3).run(0, 20_000)
+    joint = point("lp118-544", 0.05, 0.3, joint=True, arithmetic=FixedPoint()).run(0, 100_000)
     assert 10 * rate(joint.errors, joint.shots).high < rate(separate.errors, separate.shots).low
 
 
@@ -141,6 +139,6 @@ def test_joint_decoding_gives_a_tenth_of_the_failures():
     ("code", "target", "shots"), [("lp118-544", 2e-3, 500_000), ("lp-tanner", 5e-4, 2_000_000)]
 )
 def test_joint_decoding_keeps_its_failure_rate(code, target, shots):
-    joint = Experiment(point(code, 0.05, 0.3, joint=True, arithmetic=FixedPoint())).run(0, shots)
+    joint = point(code, 0.05, 0.3, joint=True, arithmetic=FixedPoint()).run(0, shots)
     assert joint.errors >= 200
     assert rate(joint.errors, joint.shots).high <= target

@@ -11,16 +11,14 @@ import pytest
 import sinter
 
 from softsyn.model import FixedPoint, InputError, load_code
-from softsyn.model.decoding.settings import Settings
-from softsyn.model.frames.noise import PauliNoise
-from softsyn.model.tasks.round_trials import Experiment
+from softsyn.model.tasks.choose import make_task
 from softsyn.sim.rates.point import Point
 from softsyn.sim.rates.results import ResultFile, read_results
 from softsyn.sim.rates.runner import Limits, run_sweep
 from softsyn.sim.rates.workers import Workers, dask_workers, local_workers
 
 CODE = load_code("bb-72")
-POINTS = [Point(CODE, PauliNoise.of(p), 0.3, Settings(arithmetic=FixedPoint())) for p in (0.005, 0.02, 0.05)]
+POINTS = [Point(make_task(CODE, p=p, arithmetic=FixedPoint())) for p in (0.005, 0.02, 0.05)]
 LIMITS = Limits(errors=300, shots=60_001)
 FOREIGN_ROW = sinter.TaskStats("abc", "pymatching", {"d": 3}, shots=10, errors=1).to_csv_line()
 
@@ -49,7 +47,7 @@ def test_a_point_ends_at_either_limit_with_the_counts_of_its_first_shots(path):
     assert rare.shots == LIMITS.shots and 0 < rare.errors < LIMITS.errors
     assert LIMITS.errors <= common.errors < 2 * LIMITS.errors
     for point, row in zip(POINTS, rows, strict=True):
-        whole = Experiment(point).run(0, row.shots)
+        whole = point.run(0, row.shots)
         assert (row.errors, row.custom_counts) == (whole.errors, whole.custom_counts)
     assert counts(sinter.read_stats_from_csv_files(path)) == counts(rows)
 
