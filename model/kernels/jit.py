@@ -1,10 +1,14 @@
 """How every kernel is compiled."""
 
 import contextlib
+import hashlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache
 
 __all__ = ["kernel", "turns_in_a_call"]
 
@@ -17,11 +21,22 @@ def turns_in_a_call(edges: int) -> int:
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile `function` on first use, and keep the machine code on disk.
-
-    Numba renews that cache only when the function's own file changes.
-    """
+    """Compile `function` on first use, and keep the machine code on disk."""
     compiled = numba.njit(function, nogil=True, error_model="numpy")
     with contextlib.suppress(RuntimeError):  # nowhere to write: compile in every process instead
-        compiled.enable_caching()
+        compiled._cache = _Cache(function)
     return compiled
+
+
+class _Cache(FunctionCache):
+    """Numba watches only a kernel's own file. This also watches the files that kernels share."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file._source_stamp = self._cache_file._source_stamp, _digest_of_this_folder()
+
+
+@cache
+def _digest_of_this_folder() -> bytes:
+    sources = sorted(Path(__file__).parent.glob("[a-z]*.py"))
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).digest()

@@ -2,6 +2,10 @@
 
 They are LLVM's own vector types, so their speed does not hang on the loop vectorizer, and LLVM splits
 them into whatever registers the processor has. Vectors take + - * < <= ==, and masks take & ^.
+
+Only AVX-512 has registers for masks. Elsewhere LLVM takes a mask apart lane by lane if it enters or goes
+round a loop, unless it is a plain comparison, which LLVM can repeat where it is used. So carry signs in a
+vector, with `times_sign`, and choose between words rather than between masks.
 """
 
 import operator
@@ -12,6 +16,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from ..decoding.arithmetic import BETA_BITS
 from .tables import VECTOR_BYTES
 
 __all__ = [
@@ -22,8 +27,10 @@ __all__ = [
     "maximum",
     "minimum",
     "pack",
+    "prefetch",
     "scale",
     "store",
+    "times_sign",
     "trailing_zeros",
     "unpack",
     "where",
@@ -98,6 +105,20 @@ def store(typing: Any, array: Any, row: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def prefetch(typing: Any, array: Any, row: Any) -> Any:
+    """Ask the cache for a row that will soon be needed. It may lie past the array's end."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address = builder.bitcast(_address(context, builder, signature, values), cgutils.voidptr_t)
+        for_reading, in_every_cache, as_data = map(cgutils.int32_t, (0, 3, 1))
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, for_reading, in_every_cache, as_data])
+
+    return types.void(array, row), emit
+
+
+@intrinsic
 def broadcast(typing: Any, scalar: Any) -> Any:
     """Return the vector with this number in every lane."""
     vector = _Vector(scalar)
@@ -117,12 +138,18 @@ def pack(typing: Any, mask: Any) -> Any:
 @intrinsic
 def unpack(typing: Any, word: Any, like: Any) -> Any:
     """Return the mask that a uint64 holds, with as many lanes as the vector `like`."""
-    mask = _Mask(like.lanes)
+    width, lanes = like.dtype.bitwidth, range(like.lanes)
+    integers = ir.VectorType(ir.IntType(width), like.lanes)
 
     def emit(builder: Any, value: Any, _: Any) -> Any:
-        return builder.bitcast(builder.trunc(value, ir.IntType(mask.lanes)), mask.llvm)
+        # Each lane tests its bit in its piece of the word. A mere cast would not be a comparison.
+        pieces = builder.bitcast(value, ir.VectorType(integers.element, _WORD.width // width))
+        places = ir.VectorType(ir.IntType(32), like.lanes)([lane // width for lane in lanes])
+        bits = integers([1 << lane % width for lane in lanes])
+        tested = builder.and_(builder.shuffle_vector(pieces, pieces, places), bits)
+        return builder.icmp_unsigned("!=", tested, integers(None))
 
-    return _operation(mask, (types.uint64, like), emit)
+    return _operation(_Mask(like.lanes), (types.uint64, like), emit)
 
 
 @intrinsic
@@ -170,17 +197,32 @@ def magnitude(typing: Any, vector: Any) -> Any:
 
 
 @intrinsic
-def scale(typing: Any, vector: Any, factor: Any, offset: Any, shift: Any) -> Any:
-    """Return factor·x of floats, and (factor·x + offset) >> shift of integers that are not negative."""
+def times_sign(typing: Any, signs: Any, vector: Any) -> Any:
+    """Return `signs` with its sign changed where `vector` is negative. Start from a positive number."""
+
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        if vector.floating:
+            negative = _compare(builder, vector, "<", right, vector.llvm(None))
+            return builder.select(negative, builder.fneg(left), left)
+        return builder.xor(left, right)
+
+    return _operation(vector, (vector, vector), emit)
+
+
+@intrinsic
+def scale(typing: Any, vector: Any, factor: Any, offset: Any) -> Any:
+    """Return factor·x of floats, and (factor·x + offset) >> BETA_BITS of integers that are not negative."""
 
     def emit(builder: Any, *values: Any) -> Any:
         if vector.floating:
             return builder.fmul(values[0], values[1])
         wide = ir.VectorType(ir.IntType(min(2 * vector.dtype.bitwidth, 64)), vector.lanes)
-        x, times, plus, bits = (builder.zext(value, wide) for value in values)
-        return builder.trunc(builder.lshr(builder.add(builder.mul(x, times), plus), bits), vector.llvm)
+        x, times, plus = (builder.zext(value, wide) for value in values)
+        return builder.trunc(
+            builder.lshr(builder.add(builder.mul(x, times), plus), wide(BETA_BITS)), vector.llvm
+        )
 
-    return _operation(vector, (vector,) * 4, emit)
+    return _operation(vector, (vector,) * 3, emit)
 
 
 @intrinsic(prefer_literal=True)

@@ -9,7 +9,7 @@ from numba.extending import register_jitable
 
 from ..decoding.graph import MEMORY_LEG_BITS, MEMORY_LEGS
 from .jit import kernel
-from .lanes import broadcast, load, magnitude, maximum, minimum, pack, scale, store, unpack, where
+from .lanes import broadcast, load, magnitude, maximum, minimum, pack, scale, store, times_sign, unpack, where
 from .tables import Node, Priors, Wiring, Workspace
 
 __all__ = ["decode_frames"]
@@ -146,15 +146,14 @@ def _update_checks(wiring: Wiring, node: Node, work: Workspace, layer: int, fres
     zero, limit = broadcast(node.zero), broadcast(node.limit)
     cutoff, ceiling = broadcast(node.cutoff), broadcast(node.ceiling)
     factor, offset = broadcast(node.beta_factor), broadcast(node.beta_offset)
-    shift = broadcast(node.beta_shift)
     is_fresh = unpack(fresh, zero)
-    forgets = unpack(fresh if node.keeps_sign else _ALL, zero)
+    forgets = fresh if node.keeps_sign else _ALL
     may_overrule = unpack(~fresh if node.keeps_sign else _ALL if node.soft else _NONE, zero)
 
     for place in range(wiring.layer_check_starts[layer], wiring.layer_check_starts[layer + 1]):
         check = wiring.layer_checks[place]
         first, last = wiring.check_starts[check], wiring.check_starts[check + 1]
-        smallest, runner_up, parity = limit, limit, unpack(_NONE, zero)
+        smallest, runner_up, signs = limit, limit, limit
         for edge in range(first, last):
             mu = where(is_fresh, zero, load(work.mu, edge))
             nu = load(work.posterior, wiring.edge_variables[edge]) - mu
@@ -162,13 +161,13 @@ def _update_checks(wiring: Wiring, node: Node, work: Workspace, layer: int, fres
             size = magnitude(nu)
             runner_up = minimum(runner_up, maximum(smallest, size))
             smallest = minimum(smallest, size)
-            parity = parity ^ (nu < zero)
+            signs = times_sign(signs, nu)
 
         gamma, measured = load(work.gamma, check), unpack(work.measured[check], zero)
         bound = where(gamma <= cutoff, gamma, limit)
-        to_others = scale(minimum(smallest, bound), factor, offset, shift)
-        to_smallest = scale(minimum(runner_up, bound), factor, offset, shift)
-        unsatisfied = parity ^ measured
+        to_others = scale(minimum(smallest, bound), factor, offset)
+        to_smallest = scale(minimum(runner_up, bound), factor, offset)
+        unsatisfied = (signs < zero) ^ measured
         to_others = where(unsatisfied, zero - to_others, to_others)
         to_smallest = where(unsatisfied, zero - to_smallest, to_smallest)
         for edge in range(first, last):
@@ -176,10 +175,10 @@ def _update_checks(wiring: Wiring, node: Node, work: Workspace, layer: int, fres
             mu = where(magnitude(nu) == smallest, to_smallest, to_others)
             store(work.mu, edge, where(nu < zero, zero - mu, mu))
 
-        sign = where(forgets, measured, unpack(work.revised[check], zero))
-        reliability = where(forgets, gamma, load(work.reliability, check))
+        sign = unpack(work.measured[check] & forgets | work.revised[check] & ~forgets, zero)
+        reliability = where(unpack(forgets, zero), gamma, load(work.reliability, check))
         overruled = may_overrule & (reliability < smallest)
-        flips = overruled & (parity ^ sign)
+        flips = overruled & ((signs < zero) ^ sign)
         grown = maximum(reliability, minimum(smallest, ceiling))
         store(work.reliability, check, where(overruled ^ flips, grown, reliability))
         work.revised[check] = pack(sign ^ flips)

@@ -6,10 +6,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy import sparse
 
-from ..decoding.arithmetic import BETA_BITS, Arithmetic, FixedArithmetic
+from ..decoding.arithmetic import Arithmetic, FixedArithmetic
 from ..decoding.relay_rule import KEY_BITS, LEGS, PHASES, RelayArithmetic
 from ..decoding.window import Window
-from .tables import VECTOR_BYTES, aligned_zeros
+from .tables import VECTOR_BYTES, zero_vectors
 
 __all__ = ["END", "Numbers", "Wiring", "Workspace", "tables_of"]
 
@@ -47,7 +47,6 @@ class Numbers(NamedTuple):
     lowest: Any
     highest: Any
     beta_offset: Any
-    beta_shift: Any
     half: float
     leg_bits: int
     active_iterations: int
@@ -88,7 +87,7 @@ class Workspace(NamedTuple):
         words = checks, variables, variables, checks + window.effects.shape[0]
         work = cls._make(
             [
-                *(aligned_zeros(rows).view(dtype).reshape(rows, lanes) for rows in vectors),
+                *(zero_vectors(rows, dtype) for rows in vectors),
                 *(np.zeros(shape, np.uint64) for shape in (*words, window.rounds, window.rounds)),
                 np.zeros((numbers.active_iterations, window.rounds), np.uint64),
                 *np.zeros((3, lanes), np.int64),
@@ -135,16 +134,16 @@ def _numbers(window: Window, arithmetic: RelayArithmetic, priors: np.ndarray) ->
     rule = arithmetic.rule
     limits = 0, arithmetic.limit, -arithmetic.posterior_limit - 1, arithmetic.posterior_limit
     lane = _integer_lane(window, arithmetic) if arithmetic.fixed else np.float32
-    factors, offsets, shifts = zip(*map(_beta, arithmetic.by_iteration), strict=True)
-    tables, rounding = (priors, rule.strengths.reshape(LEGS, -1), factors), (offsets[0], shifts[0])
-    scalars = *map(lane, (*limits, *rounding)), arithmetic.half, rule.leg_bits, rule.active_iterations
+    factors, offsets = zip(*map(_beta, arithmetic.by_iteration), strict=True)
+    tables = priors, rule.strengths.reshape(LEGS, -1), factors
+    scalars = *map(lane, (*limits, offsets[0])), arithmetic.half, rule.leg_bits, rule.active_iterations
     return Numbers._make([*(np.array(table, lane) for table in tables), *scalars])
 
 
-def _beta(arithmetic: Arithmetic) -> tuple[float, int, int]:
+def _beta(arithmetic: Arithmetic) -> tuple[float, int]:
     if isinstance(arithmetic, FixedArithmetic):
-        return arithmetic.beta_factor, arithmetic.beta_offset, BETA_BITS
-    return arithmetic.beta, 0, 0
+        return arithmetic.beta_factor, arithmetic.beta_offset
+    return arithmetic.beta, 0
 
 
 def _integer_lane(window: Window, arithmetic: RelayArithmetic) -> type:
@@ -156,6 +155,7 @@ def _integer_lane(window: Window, arithmetic: RelayArithmetic) -> type:
     largest = max(
         (posterior + limit) * max(map(abs, strengths)),
         remembered + _largest(window.matrix.tocsc()) * limit,
+        3 * limit,  # ν on the padding of a spread shot
     )
     return next(lane for lane in (np.int8, np.int16, np.int32, np.int64) if largest <= np.iinfo(lane).max)
 

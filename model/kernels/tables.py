@@ -5,11 +5,21 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..decoding.arithmetic import BETA_BITS, FixedArithmetic
+from ..decoding.arithmetic import FixedArithmetic
 from ..decoding.graph import MEMORY_LEGS
 from ..decoding.plan import Coupling, Plan
 
-__all__ = ["VECTOR_BYTES", "Node", "Priors", "Tables", "Wiring", "Workspace", "aligned_zeros", "tables_of"]
+__all__ = [
+    "VECTOR_BYTES",
+    "Node",
+    "Priors",
+    "Tables",
+    "Wiring",
+    "Workspace",
+    "starts_of",
+    "tables_of",
+    "zero_vectors",
+]
 
 # A cache line, and at most as many lanes as a uint64 has bits.
 VECTOR_BYTES = 64
@@ -38,7 +48,6 @@ class Node(NamedTuple):
     ceiling: Any
     beta_factor: Any
     beta_offset: Any
-    beta_shift: Any
     soft: bool
     keeps_sign: bool
 
@@ -86,7 +95,7 @@ class Workspace(NamedTuple):
         variables, block_columns = len(tables.priors.initial), tables.priors.memory.shape[1]
 
         def numbers(rows: int) -> np.ndarray:
-            return aligned_zeros(rows).view(dtype).reshape(rows, lanes)
+            return zero_vectors(rows, dtype)
 
         mu = numbers(edges)
         return cls(
@@ -117,18 +126,18 @@ def _wiring(plan: Plan) -> Wiring:
     tables = (
         matrix.indptr,
         matrix.indices,
-        _starts(np.bincount(matrix.indices, minlength=variables)),
+        starts_of(np.bincount(matrix.indices, minlength=variables)),
         np.argsort(matrix.indices, kind="stable"),
-        _starts([len(checks) for checks in plan.layers]),
+        starts_of([len(checks) for checks in plan.layers]),
         np.concatenate(plan.layers),
-        _starts([len(group) for group in changed]),
+        starts_of([len(group) for group in changed]),
         np.concatenate(changed),
     )
     # Numba wraps a signed index around, which costs instructions in the inner loops.
     return Wiring(plan.lag, *(table.astype(np.uint32) for table in tables))
 
 
-def _starts(sizes: Any) -> np.ndarray:
+def starts_of(sizes: Any) -> np.ndarray:
     return np.concatenate([[0], np.cumsum(sizes)])
 
 
@@ -153,18 +162,20 @@ def _lane_type(plan: Plan, wiring: Wiring, priors: Priors) -> type:
 def _node(plan: Plan, lane: type) -> Node:
     arithmetic, rule = plan.arithmetic, plan.rule
     cutoff = plan.cutoff if rule.uses_cutoff else arithmetic.limit
-    beta: tuple[float, int, int]
+    beta: tuple[float, int]
     if isinstance(arithmetic, FixedArithmetic):
-        beta = arithmetic.beta_factor, arithmetic.beta_offset, BETA_BITS
+        beta = arithmetic.beta_factor, arithmetic.beta_offset
     else:
-        beta = arithmetic.beta, 0, 0
+        beta = arithmetic.beta, 0
     ceiling = arithmetic.ceiling if rule.keeps_reliability else 0
     numbers = 0, arithmetic.limit, cutoff if rule.soft else -1, ceiling, *beta
     return Node._make([*map(lane, numbers), rule.soft, rule.keeps_sign])
 
 
-def aligned_zeros(rows: int) -> np.ndarray:
-    """Return the bytes of `rows` vectors, none of which straddles two cache lines."""
+def zero_vectors(rows: int, dtype: np.dtype) -> np.ndarray:
+    """Return an array of shape (rows, lanes), in which no row straddles two cache lines."""
     memory = np.zeros((rows + 1) * VECTOR_BYTES, np.uint8)
     start = -memory.ctypes.data % VECTOR_BYTES
-    return memory[start : start + rows * VECTOR_BYTES]
+    return (
+        memory[start : start + rows * VECTOR_BYTES].view(dtype).reshape(rows, VECTOR_BYTES // dtype.itemsize)
+    )

@@ -1,5 +1,7 @@
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -146,6 +148,16 @@ def test_llrs_of_another_graph_are_refused():
     plan = Plan.separate(Graph(as_check_matrix([[1, 1]])), Settings(), 0.1, 0.3)
     with pytest.raises(InputError, match=r"shape \(frames, 1\)"):
         kernels.decode_llrs(plan, Llrs(np.zeros((4, 2), bool), np.zeros((4, 2))))
+
+
+def test_a_change_to_a_shared_file_renews_the_cache_on_disk(tmp_path):
+    shutil.copy(Path(kernels.__file__).with_name("jit.py"), tmp_path)
+    (tmp_path / "user.py").write_text("import jit, shared\nvalue = jit.kernel(lambda: shared.VALUE)\n")
+    script = "from user import value; print(value(), len(value.stats.cache_hits))"
+    for value, hits in (1, 0), (1, 1), (22, 0):
+        (tmp_path / "shared.py").write_text(f"VALUE = {value}\n")
+        run = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
+        assert run.stdout.split() == [str(value), str(hits)], run.stderr
 
 
 def test_importing_the_model_leaves_numba_alone():

@@ -1,8 +1,10 @@
 """The kernel against the reference, and the reference against the words of docs/algorithm.md."""
 
+import contextlib
 import math
 import re
 from collections import Counter, defaultdict
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -80,10 +82,27 @@ def test_the_kernel_equals_the_reference(seed, arithmetic, slides, kind, solutio
     assert_equal_bits(CircuitPlan(circuit, settings), shots, kind)
 
 
-def assert_equal_bits(plan, shots, kind):
-    expected, found = (sliding.decode(plan, shots, kind, each.decode_window) for each in (reference, kernel))
+@contextlib.contextmanager
+def finishing_alone(turns):
+    """Make calls this short, and finish alone every shot that is in a lane once all have started."""
+    with (
+        mock.patch.object(kernel, "turns_in_a_call", lambda edges: turns),
+        mock.patch.object(kernel, "_lanes_in_use", lambda work, busy: 0),
+    ):
+        yield
+
+
+def assert_same_fields(found, expected):
     for name, values in expected._asdict().items():
         np.testing.assert_array_equal(getattr(found, name), values, err_msg=name)
+
+
+def assert_equal_bits(plan, shots, kind):
+    expected = sliding.decode(plan, shots, kind, reference.decode_window)
+    for manner in contextlib.nullcontext(), finishing_alone(1), finishing_alone(5):
+        with manner:
+            found = sliding.decode(plan, shots, kind, kernel.decode_window)
+        assert_same_fields(found, expected)
     return found
 
 
@@ -113,6 +132,32 @@ def test_single_precision_follows_the_reference(generated):
     )
     assert (found.iterations == expected.iterations).mean() > 0.95
     assert (found.observables == expected.observables).mean() > 0.98
+
+
+def test_floats_round_alike_in_a_lane_and_alone():
+    circuit = memory_circuit(load_code("bb-72"), rounds=4, p=0.007)
+    plan = CircuitPlan(circuit, CircuitSettings(solutions=2, max_iter=300))
+    shots = circuit.compile_detector_sampler(seed=1).sample(40)
+    with mock.patch.object(kernel, "_lanes_in_use", lambda work, busy: math.inf):
+        expected = sliding.decode(plan, shots, "bits", kernel.decode_window)
+    with finishing_alone(1):
+        assert_same_fields(sliding.decode(plan, shots, "bits", kernel.decode_window), expected)
+    assert expected.iterations.max() > 300
+
+
+def test_a_slow_shot_leaves_its_lane_and_is_finished_in_short_calls():
+    circuit = memory_circuit(load_code("bb-72"), rounds=6, p=0.001)
+    plan = CircuitPlan(circuit, CircuitSettings(arithmetic=FixedPoint(), max_iter=5000))
+    window, told = plan.hard_positions[0].window, []
+    syndromes = np.zeros((100, window.matrix.shape[0]), np.uint8)
+    syndromes[7] = np.random.default_rng(0).integers(2, size=window.matrix.shape[0])
+    with mock.patch.object(kernel, "finish_alone", wraps=kernel.finish_alone) as alone:
+        result = kernel.decode_window(
+            window, plan.arithmetic, syndromes, np.zeros((100, 0)), 0, 5000, told.append
+        )
+    assert (alone.call_count, result.iterations[7]) == (1, 5000)
+    assert (told[0], set(told[1:-1]), told[-1]) == (99, {0}, 1)
+    assert len(told) >= 5000 / kernel.turns_in_a_call(window.matrix.nnz)
 
 
 def splitmix(index):

@@ -1,0 +1,143 @@
+"""Relay min-sum on one slow shot, spread over all lanes as `relay_spread.py` lays it out.
+
+Only its numbers move, into a second workspace called `wide`. Its bits and counts stay in its lane of `work`.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numba.extending import register_jitable
+
+from ..decoding.window import WindowResult
+from .jit import kernel
+from .lanes import broadcast, store, trailing_zeros
+from .relay_spread import Spread
+from .relay_steps import (
+    advance_lane,
+    choose_rounds,
+    find_trouble,
+    flip,
+    report,
+    update_checks,
+    update_variables,
+)
+from .relay_tables import Numbers, Wiring, Workspace
+from .tables import zero_vectors
+
+__all__ = ["finish_alone"]
+
+_NONE, _ONE, _ALL = np.uint64(0), np.uint64(1), ~np.uint64(0)
+
+
+def finish_alone(
+    wiring: Wiring,
+    numbers: Numbers,
+    work: Workspace,
+    spread: Spread,
+    lane: int,
+    first_leg: int,
+    max_iter: int,
+    result: WindowResult,
+    turns: int,
+) -> Iterator[int]:
+    """Finish the shot in a lane, which has had an iteration. Yield 0 or 1 shots for each `turns` more."""
+    wide = _widen(wiring, numbers, work, spread, lane)
+    work = work._replace(trouble=work.trouble.copy())  # the steps forget the trouble of lanes that wait
+    while not _decode_alone(wiring, numbers, work, spread, wide, lane, first_leg, max_iter, result, turns):
+        yield 0
+    yield 1
+
+
+def _widen(wiring: Wiring, numbers: Numbers, work: Workspace, spread: Spread, lane: int) -> Workspace:
+    groups, lanes = spread.groups, len(work.shot)
+    checks, variables = len(groups.check_starts) - 1, len(groups.prior_rows)
+
+    def vectors(rows: int, slots: np.ndarray, values: np.ndarray) -> np.ndarray:
+        array = zero_vectors(rows, values.dtype)
+        array.put(slots, values)
+        return array
+
+    def words(rows: int, slots: np.ndarray, bits: np.ndarray) -> np.ndarray:
+        array, ones = np.zeros(rows, np.uint64), slots[bits >> np.uint64(lane) & _ONE != 0]
+        np.bitwise_or.at(array, ones // lanes, _ONE << (ones % lanes).astype(np.uint64))
+        return array
+
+    posterior = vectors(
+        variables + len(groups.edge_variables), spread.variable_slots, work.posterior[:, lane]
+    )
+    posterior[variables:] = 2 * numbers.limit  # so that ν on the padding is never below the limit
+    mu = vectors(spread.mu_rows, spread.edge_slots, work.mu[:, lane])
+    mu.put(spread.mu_copy_slots, work.mu[:, lane])
+    estimate = words(variables, spread.variable_slots, work.estimate)
+    return work._replace(
+        mu=mu,
+        posterior=posterior,
+        priors=vectors(variables, spread.variable_slots, work.priors[wiring.prior_rows, lane]),
+        strengths=zero_vectors(len(work.strengths), mu.dtype),
+        beta=zero_vectors(1, mu.dtype),
+        syndrome=words(checks, spread.check_slots, work.syndrome),
+        estimate=estimate,
+        counted=estimate.copy(),
+        active=np.full_like(work.active, _ALL),
+        due=np.full_like(work.due, _ALL),
+    )
+
+
+@kernel
+def _decode_alone(
+    wiring: Wiring,
+    numbers: Numbers,
+    work: Workspace,
+    spread: Spread,
+    wide: Workspace,
+    lane: int,
+    first_leg: int,
+    max_iter: int,
+    result: WindowResult,
+    turns: int,
+) -> bool:
+    """Run up to `turns` more iterations, and return whether the shot has halted."""
+    bit, groups = _ONE << np.uint64(lane), spread.groups
+    mu, posterior = wide.mu.ravel(), wide.posterior.ravel()
+    posterior_copies = posterior[wide.priors.size :]
+    for _ in range(turns):
+        advance_lane(numbers, work, lane, first_leg)
+        store(wide.beta, 0, broadcast(work.beta[0, lane]))
+        for row in range(len(work.strengths)):
+            store(wide.strengths, row, broadcast(work.strengths[row, lane]))
+
+        choose_rounds(wiring, work, bit, _NONE)
+        for round_ in range(len(work.active)):
+            if work.active[round_]:
+                first = wiring.check_starts[wiring.round_checks[round_]]
+                last = wiring.check_starts[wiring.round_checks[round_ + 1]]
+                for edge in range(first, last):
+                    posterior_copies[spread.edge_slots[edge]] = posterior[spread.posterior_slots[edge]]
+                update_checks(groups, numbers, wide, round_, _NONE)
+                for edge in range(first, last):
+                    mu[spread.mu_copy_slots[edge]] = mu[spread.edge_slots[edge]]
+        for round_ in range(len(work.due)):
+            if work.due[round_]:
+                update_variables(groups, numbers, wide, round_)
+                _follow_estimates(wiring, work, spread, wide, round_, bit)
+
+        unsolved = find_trouble(wiring, work)
+        if not unsolved & bit or work.iteration[lane] == max_iter:
+            report(wiring, numbers, work, bit, unsolved, result)
+            return True
+    return False
+
+
+@register_jitable
+def _follow_estimates(
+    wiring: Wiring, work: Workspace, spread: Spread, wide: Workspace, round_: int, bit: np.uint64
+) -> None:
+    """Bring the estimates that have changed back to the shot's lane."""
+    for group in range(spread.groups.round_variables[round_], spread.groups.round_variables[round_ + 1]):
+        change = wide.estimate[group] ^ wide.counted[group]
+        wide.counted[group] ^= change
+        while change:
+            variable = spread.slot_variables[np.int64(group) * len(work.shot) + trailing_zeros(change)]
+            work.estimate[variable] ^= bit
+            flip(wiring, work, variable, bit)
+            change &= change - _ONE
