@@ -7,6 +7,7 @@ Times are CPU time on one core.
 import time
 import tracemalloc
 from collections.abc import Callable
+from functools import partial
 from importlib import metadata
 
 import ldpc
@@ -176,20 +177,27 @@ def windows(study: Study) -> None:
 
 def speed() -> None:
     circuit = memory_circuit(load_code(CODE), rounds=ROUNDS, p=0.002)
-    sampler, peer = circuit.compile_detector_sampler(seed=0), Peer(relay_bp, circuit)
-    decoder = CircuitDecoder(circuit, arithmetic=FIXED)
-    decoder.decode_batch(sampler.sample(1))
-    ours, theirs = sinter.AnonTaskStats(), sinter.AnonTaskStats()
-    for _ in range(8):  # in turns, so that both meet the same load on the machine
-        detectors, flips = sampler.sample(65_536, separate_observables=True)
-        _, seconds = timed(lambda: decoder.decode_batch(detectors))  # noqa: B023
-        ours += sinter.AnonTaskStats(shots=len(flips), seconds=seconds)
+    decoder, peer = CircuitDecoder(circuit, arithmetic=FIXED), Peer(relay_bp, circuit)
+    # Noise has no likely cause, so it runs long enough to compile the kernel for slow shots too.
+    decoder.decode_batch(np.random.default_rng(0).random((1, circuit.num_detectors)) < 0.5)
+    shots, batches, theirs = 40_000, [], sinter.AnonTaskStats()
+    for seed in range(1, 6):  # in turns, so that both meet the same load on the machine
+        detectors, flips = circuit.compile_detector_sampler(seed=seed).sample(
+            shots, separate_observables=True
+        )
+        result, seconds = timed(partial(decoder.decode_batch, detectors))
+        batches.append((f"softsyn, seed {seed}", shots, seconds, result.iterations.max()))
         theirs += peer.run(detectors[:1000], flips[:1000])
-    speeds = {name: each.shots / each.seconds for name, each in (("softsyn", ours), ("relay-bp", theirs))}
+    _, counts, times, slowest = zip(*batches, strict=True)
+    rows = [*batches, ("softsyn, all five", sum(counts), sum(times), max(slowest))]
+    peer_speed = theirs.shots / theirs.seconds
     print_markdown(
-        "Speed at p = 0.002",
-        ["Decoder", "Shots a second", "Over relay-bp"],
-        ([name, f"{value:,.0f}", f"{value / speeds['relay-bp']:.0f}"] for name, value in speeds.items()),
+        f"Speed at p = 0.002, where relay-bp decodes {peer_speed:.0f} shots a second",
+        ["Batch", "Shots a second", "Over relay-bp", "Iterations of the slowest shot"],
+        (
+            [name, f"{count / seconds:,.0f}", f"{count / seconds / peer_speed:.0f}", f"{iterations:,}"]
+            for name, count, seconds, iterations in rows
+        ),
     )
 
 
