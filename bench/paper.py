@@ -81,14 +81,15 @@ def overview(study: Study, rows: Rows) -> None:
         )
         readouts.text(centre, 1.04, name, ha="center")
     arrow = {"arrowstyle": "->"}
+    # The label stands above the peaks and their names, since the gap between them is too narrow for it.
     readouts.annotate(
-        "in doubt:\nthe decoder\nmay overrule it", (0, 0.06), (0, 0.62), ha="center", arrowprops=arrow
+        "in doubt: the decoder may overrule it", (0, 0.06), (0, 1.24), ha="center", arrowprops=arrow
     )
-    readouts.set(title=f"A check's readout, at σ = {sigma}", xlabel="analog value", yticks=[], ylim=(0, 1.17))
+    readouts.set(title=f"A check's readout, at σ = {sigma}", xlabel="analog value", yticks=[], ylim=(0, 1.4))
 
     decoders = {"its sign alone": {"rule": "hard"}, "its analog value": {"rule": "soft"}}
     drawn = named_curves(rows, "sigma", decoders, code="lp118-1020", bits=FIXED.bits)
-    draw(rates, drawn, "sigma", title="A 1020-qubit code at p = 0.05, in the hardware's 6 bits")
+    draw(rates, drawn, "sigma", title="A 1020-qubit code at p = 0.05, in 6 bits")
     rates.set_ylabel("failures per shot")
     rates.tick_params(labelleft=True)
     rates.legend(rates.lines[::2], decoders, frameon=False, title="decoding with")
