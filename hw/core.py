@@ -23,6 +23,9 @@ class Core(Component):
         result: `error`, `syndrome`, `iterations` and `converged`.
         status, ram: that of a streaming core; that of a folded core, whose design must come from an
             `OperatingPoint`, or of a front end.
+
+    Raises:
+        InputError: if the design has a RAM and does not come from an `OperatingPoint`.
     """
 
     def __init__(self, design: Design) -> None:

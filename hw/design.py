@@ -40,7 +40,7 @@ class Design:
         code: from `load_code`, or a `stim.Circuit` whose middle rounds repeat.
         parallel: the rows of a circulant that a cycle takes, or "full" for all of them. The folded core
             counts edges. For a circuit it is checks, and 1 takes the fewest that its symmetry allows.
-            "auto" takes the fastest core that is estimated to fit `board`, by default "ecpix5-85f".
+            "auto" takes the fastest core that is estimated to fit `board`.
         sector: "x" to decode with Hz, which is the default, or "z" to decode with Hx.
         joint: decode both sectors, as `JointDecoder` does.
         arithmetic: the number format; the default is `FixedPoint()`.
@@ -50,6 +50,7 @@ class Design:
         queue: for a circuit, how many rounds the core can hold; a power of two, by default 512.
         calibration: a `Calibration` or its file. The core then takes I and Q, through a front end.
         iq_bits, iq_unit: the width of I and of Q, by default 16, and one count in the calibration's units.
+        board: the one that `parallel="auto"` must fit. `generate` and `synthesize` take their own.
         decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter` and `memory`, as `Decoder` takes them.
             A circuit takes only `max_iter`.
 
@@ -62,8 +63,8 @@ class Design:
         >>> design = Design(load_code("bb-72"), parallel=2)
         >>> design
         <Design 'bb-72', sector x, parallel=2>
-        >>> design.beats, design.latency_cycles(3) > design.latency_cycles(2)
-        (3, True)
+        >>> design.beats, design.latency_cycles(10)  # the input beats, and the cycles for ten iterations
+        (3, 74)
     """
 
     def __init__(
@@ -100,13 +101,18 @@ class Design:
         return f"<Design {subject!r}, {manner}, parallel={self.parallel}>"
 
     def with_parallel(self, parallel: int | str) -> "Design":
-        """Return the same decoder at another parallelism: a number, or "full"."""
+        """Return the same decoder at another parallelism: a number, or "full".
+
+        Raises:
+            InputError: if the core cannot have that parallelism.
+        """
         return design_around(self.architecture.with_parallel(parallel))
 
     def latency_cycles(self, iterations: _Count) -> _Count:
         """Return the clock edges from a frame's first beat to its result, when neither stream stalls.
 
-        For a circuit it is an upper bound on one window.
+        `iterations` is a number or an array, and the result has its shape. For a circuit it is an upper bound
+        on one window.
         """
         latency = self.architecture.latency
         return latency.cycles_per_iteration * iterations + latency.fixed_cycles

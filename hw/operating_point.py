@@ -22,8 +22,8 @@ class OperatingPoint:
 
     Args:
         p: for a code, the depolarizing probability, or (pX, pY, pZ). The default is 0.05.
-        error_rate: instead of `p`, that of all columns or, for the folded core, of each.
-        sigma: the readout noise, for all checks or for each. The default is 0.3, or a circuit's own.
+        error_rate: instead of `p`, that of all columns or, for the folded core, (columns,).
+        sigma: the readout noise: one number, or (checks,). The default is 0.3, or a circuit's own.
         circuit: for a streaming core, the same experiment with other noise, another number of rounds, or
             other numbers for its qubits.
         calibration: for a core with a front end, one that takes the place of the design's.
@@ -37,10 +37,11 @@ class OperatingPoint:
         InputError: if the core cannot take this noise, or `circuit` is not the design's experiment.
 
     Example:
+        >>> from softsyn.hw import Design
         >>> from softsyn.model import load_code
         >>> point = OperatingPoint(Design(load_code("bb-72")), p=0.02, sigma=0.4)
         >>> list(point.parameters)
-        ['prior', 'cutoff', 'max_iter']
+        ['max_iter', 'cutoff', 'prior']
         >>> len(point.beats([1.1] * 36))  # 36 checks, six to a beat
         6
     """
@@ -68,15 +69,18 @@ class OperatingPoint:
     def beats(
         self, readout: ArrayLike, *, kind: str = "analog", sweep_bits: ArrayLike | None = None
     ) -> list[int]:
-        """Return the input beats of one frame. A joint core takes the checks of Hx, then those of Hz.
+        """Return the input beats of one frame, each as the integer that the input port takes.
 
-        `kind` is as for `Decoder.decode`. A streaming core takes a shot's whole measurement record, with
-        `kind` and `sweep_bits` as for `CircuitDecoder.decode`. A core with a front end takes raw shots, as
-        `Calibration.llr` does.
+        Args:
+            readout: (checks,), for a joint core those of Hx and then those of Hz. A streaming core takes a
+                shot's whole record, (measurements,). A core with a front end takes raw shots, as
+                `Calibration.llr` does.
+            kind: as for `Decoder.decode`, or for a streaming core as for `CircuitDecoder.decode`.
+            sweep_bits: (sweep bits,), for a circuit that has them.
 
         Raises:
-            InputError: if the detectors depend on sweep bits that are not given, or that a front end would
-                have to allow for.
+            InputError: if the shape is wrong, or the detectors depend on sweep bits that are not given or
+                that a front end would have to allow for.
         """
         values: Llrs | Samples
         if front_end_of(self.design.architecture):
@@ -94,6 +98,13 @@ class OperatingPoint:
         """Return the LLRs that the front end makes of a batch of raw shots.
 
         With `kind="llr"`, the fixed-point model decodes them to the bits of the core.
+
+        Args:
+            shots: (frames, values), or (frames, values, 2) of I and Q, with a value for each check or
+                measurement. The result is (frames, values).
+
+        Raises:
+            InputError: if the design has no front end, or the shape is wrong.
         """
         front = _front_end(self.design)
         negative, magnitude = front.llrs(self._samples(shots, 2), front.first_numbers)

@@ -71,9 +71,24 @@ def generate(
         name: of the top module. By default it follows the design.
         p, sigma: the noise of the test vectors, of the manifest's parameters, and of the reset values
             of AXI and of any RAM; by default 0.05 and 0.3. A circuit has its own noise.
-        error_rate: instead of `p`, that of all columns or, for the folded core, of each.
+        error_rate: instead of `p`, that of all columns or, for the folded core, (columns,).
         board: the one that the estimate is for. The Verilog is the same for all.
         clock: in MHz, for the clock constraint. The default is the board's.
+
+    Returns:
+        A report, with the `module`'s name, an `estimate` of its cells, and the path of each file.
+
+    Raises:
+        InputError: if the name, the interface or the board is not valid, or the core cannot take the noise.
+        OSError: if a file cannot be written.
+
+    Example:
+        >>> from softsyn.hw import Design
+        >>> from softsyn.model import load_code
+        >>> ring = load_code([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
+        >>> files = generate(Design(ring), "my-core", name="ring")
+        >>> files.verilog.name, files.manifest.name, files.bench.name
+        ('ring.v', 'ring.json', 'ring_tb.v')
     """
     design, folder, target = checked_design(design), output_folder(folder), find_board(board)
     if interface not in _INTERFACES:

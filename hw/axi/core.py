@@ -26,7 +26,11 @@ class AxiCore(Component):
     flagged in its data and on `m_axis_tuser`, and is never `converged`.
 
     Args:
-        parameters: the value of each run-time parameter after a reset.
+        parameters: the value of each run-time parameter after a reset, as in `OperatingPoint.parameters`.
+
+    Raises:
+        InputError: if the design has a RAM and does not come from an `OperatingPoint`.
+        KeyError: if a parameter is missing.
     """
 
     def __init__(self, design: Design, parameters: Mapping[str, int]) -> None:

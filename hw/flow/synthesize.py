@@ -70,13 +70,30 @@ def synthesize(
     """Write a bitstream and its report in `folder`, with the tools' files and logs in a folder beside them.
 
     Args:
+        board: such as "ecpix5-85f", "ulx3s-45f" or "icebreaker".
         clock: in MHz; the PLL makes the nearest that is not above it. The default is the board's.
         seed: of the placer.
         placer: nextpnr's "heap", or its "static", which is worth a try on a large design.
         time_limit: the seconds after which place and route gives up.
 
+    Returns:
+        The report. Its `bitstream` is the file, `luts` the logic cells, and `clock_mhz` the clock.
+
     Raises:
+        InputError: if an option is out of range, or the design has a front end.
         HardwareError: the design does not fit, or misses timing. An earlier bitstream stays as it was.
+
+    Example:
+        A design that fits takes minutes to route. One that is far too large is refused at once:
+
+        >>> from softsyn.hw import Design, HardwareError
+        >>> from softsyn.model import load_code
+        >>> design = Design(load_code("bb-144"), parallel="full")
+        >>> try:
+        ...     report = synthesize(design, "build", board="icebreaker")
+        ... except HardwareError as error:
+        ...     print(error)
+        the design does not fit ...
     """
     seed = whole_number("the seed", seed, 0, 2**31 - 1)
     if not isinstance(placer, str) or placer not in PLACERS:

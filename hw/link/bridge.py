@@ -37,6 +37,9 @@ class UartBridge(Component):
     Members:
         rx: from the host. It need not be synchronous.
         tx: to the host.
+
+    Raises:
+        InputError: if the design has a front end, or the divisor is out of range.
     """
 
     def __init__(self, design: Design, *, divisor: int | Value) -> None:

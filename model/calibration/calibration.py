@@ -34,11 +34,18 @@ _NEARLY_ALL = 0.999
 class Calibration:
     """Turns a lab's raw shots into LLRs. Make one with `fit` or `load`.
 
-    >>> rng = np.random.default_rng(0)
-    >>> zeros, ones = (peak + 1e-3 * rng.normal(size=(5000, 2)) for peak in ([0.004, 0], [0, 0.004]))
-    >>> calibration = Calibration.fit(zeros, ones)
-    >>> (calibration.llr([[0.0039, 0.0002], [0.0001, 0.0042]]) > 0).tolist()
-    [True, False]
+    Raises:
+        InputError: if the class is called directly.
+
+    Example:
+        One qubit, whose shots are (I, Q) in volts. A positive LLR means 0:
+
+        >>> import numpy as np
+        >>> rng = np.random.default_rng(0)
+        >>> zeros, ones = (peak + 1e-3 * rng.normal(size=(5000, 2)) for peak in ([0.004, 0], [0, 0.004]))
+        >>> calibration = Calibration.fit(zeros, ones)
+        >>> (calibration.llr([[0.0039, 0.0002], [0.0001, 0.0042]]) > 0).tolist()
+        [True, False]
     """
 
     def __init__(self, contents: Contents) -> None:
@@ -86,12 +93,20 @@ class Calibration:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
-        """Read a file that `save` or `softsyn calibrate` wrote."""
+        """Read a file that `save` or `softsyn calibrate` wrote.
+
+        Raises:
+            InputError: if the file cannot be read, or holds no calibration.
+        """
         with open_input(path) as stream:
             return cls(from_json(stream.read()))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a JSON file, from which `load` gives the same LLRs."""
+        """Write a JSON file, from which `load` gives the same LLRs.
+
+        Raises:
+            OSError: if the file cannot be written.
+        """
         with atomic_output(path) as stream:
             stream.write(to_json(self._contents))
 
@@ -121,8 +136,14 @@ class Calibration:
     def llr(self, shots: ArrayLike, *, circuit: stim.Circuit | None = None) -> np.ndarray:
         """Return ln(P(0)/P(1)) for each shot. An axis of I and Q is used up, and the others stay.
 
-        With several qubits, the last axis that stays has a shot of each. With a `circuit` it has one for each
-        measurement, which takes the calibration of the qubit that it reads.
+        Args:
+            shots: (..., qubits) of complex or real values, or (..., qubits, 2) of I and Q. The result is
+                (..., qubits). A calibration of one qubit serves any shape.
+            circuit: that axis then has a value for each of its measurements instead, and each takes the
+                calibration of the qubit that it reads.
+
+        Raises:
+            InputError: if the shape suits neither the calibration nor the circuit.
         """
         values = complex_shots(self, shots)
         responses = self._contents.responses

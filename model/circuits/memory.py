@@ -39,6 +39,14 @@ def memory_circuit(
 
     Raises:
         InputError: if the code is of another family, or a number is out of range.
+
+    Example:
+        Three rounds of 72 checks, and then the 72 data qubits:
+
+        >>> from softsyn.model import load_code
+        >>> circuit = memory_circuit(load_code("bb-72"), rounds=3, p=0.001)
+        >>> circuit.num_measurements, circuit.num_observables
+        (288, 12)
     """
     if not isinstance(code, Code):
         raise InputError(f"memory_circuit takes a code from load_code, not a {type(code).__name__}")

@@ -48,7 +48,15 @@ def measure(
 
 
 def sample_shots(code: Code, shots: int, *, p: PauliLike, sigma: ArrayLike, seed: Seed = None) -> Shots:
-    """Draw shots at depolarizing probability `p`, or at p = (pX, pY, pZ), with readout noise `sigma`."""
+    """Draw shots at depolarizing probability `p`, or at p = (pX, pY, pZ), with readout noise `sigma`.
+
+    Returns:
+        `x_error` and `z_error`, each (shots, qubits) of uint8, and `hx_readout` and `hz_readout`, each
+        (shots, checks of that matrix). A readout is near +1 for a satisfied check, and near -1 for another.
+
+    Raises:
+        InputError: if the code is a single matrix, or `p` or `sigma` is out of range.
+    """
     noise = PauliNoise.of(p)
     rng = np.random.default_rng(seed)
     draw = rng.random((shots, code.n))  # X, then Y, then Z, then no error
@@ -64,6 +72,14 @@ def witnesses(code: Code, sector: str) -> sparse.csr_matrix:
 
 
 def failed(code: Code, sector: str, error: np.ndarray, estimate: np.ndarray) -> np.ndarray:
-    """Return, for each frame, whether error + estimate is anything but a stabilizer."""
+    """Return, for each frame, whether error + estimate is anything but a stabilizer.
+
+    Args:
+        sector: "x" or "z", the kind of the errors.
+        error, estimate: (frames, qubits) of 0 and 1. The result is (frames,).
+
+    Raises:
+        InputError: if the code is a single matrix, or the sector is unknown.
+    """
     residual = np.atleast_2d(np.not_equal(error, estimate))
     return np.asarray(syndrome_of(witnesses(code, sector), residual).any(axis=1))

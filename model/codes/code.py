@@ -18,8 +18,16 @@ _SECTORS = ("x", "z")
 class Code:
     """The check matrices of a CSS code. A single matrix is held in `hx`, with `hz` None.
 
-    A sector is named by the errors that it decodes: "x" uses Hz, and "z" uses Hx. `name` is free text,
-    perhaps a file's name. `notes` say what a reader had to assume about that file.
+    A sector is named by the errors that it decodes: "x" uses Hz, and "z" uses Hx. Most users make one with
+    `load_code`.
+
+    Args:
+        hx, hz: (checks, qubits) of 0 and 1, dense or sparse. They are held as CSR matrices of uint8.
+        name: free text, perhaps a file's name.
+        notes: what a reader had to assume about that file.
+
+    Raises:
+        InputError: if a matrix is not binary, or the two differ in width or do not commute.
     """
 
     def __init__(
@@ -52,7 +60,11 @@ class Code:
         return find_lift(*self._matrices)
 
     def checks(self, sector: str | None = None) -> sparse.csr_matrix:
-        """Return the matrix that detects a sector's errors. Without a sector: Hz, or the single matrix."""
+        """Return the (checks, n) matrix that detects a sector's errors; by default Hz, or the single matrix.
+
+        Raises:
+            InputError: if the sector is neither "x" nor "z", or is "x" and there is no Hz.
+        """
         if sector is None:
             return self._matrices[-1]
         if sector not in _SECTORS:
@@ -63,6 +75,9 @@ class Code:
         """Return the k logical operators that detect a sector's logical errors, as a (k, n) uint8 array.
 
         A residual error with no syndrome is a stabilizer exactly when it commutes with all of them.
+
+        Raises:
+            InputError: if there is no Hz, or the sector is neither "x" nor "z".
         """
         self._require_hz("telling a logical error from a stabilizer")
         sector = "x" if sector is None else sector

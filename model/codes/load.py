@@ -41,9 +41,21 @@ def builtin_codes() -> dict[str, str]:
 def load_code(source: CodeLike, hz: CodeLike | None = None, *, transpose: bool = False) -> Code:
     """Return the code that `source` stands for: a built-in name, a file, a matrix or a `Code`.
 
-    FILE:NAME picks one array of a file that holds several.
-    When `source` is one matrix it is Hx, and `hz` may give the other, as a file or a matrix.
-    `transpose` swaps the rows and columns of matrix files. Bad input raises InputError.
+    Args:
+        source: a matrix is (checks, qubits), dense or sparse. If there is only one, it is Hx. FILE:NAME picks
+            one array of a file that holds several.
+        hz: the other matrix, or its file.
+        transpose: swap the rows and columns of matrix files.
+
+    Raises:
+        InputError: if the name is unknown, a file cannot be read, or the matrices are no CSS code.
+
+    Example:
+        >>> code = load_code("bb-144")
+        >>> code.n, code.k, code.hz.shape
+        (144, 12, (72, 144))
+        >>> load_code([[1, 1, 1, 1]], hz=[[1, 1, 1, 1]]).k
+        2
     """
     if isinstance(source, Code) and hz is None and not transpose:
         return source

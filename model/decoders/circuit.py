@@ -18,28 +18,30 @@ __all__ = ["CircuitDecoder"]
 class CircuitDecoder:
     """Relay min-sum on a stim circuit, from its detectors or from the soft value of each measurement.
 
-    >>> import stim
-    >>> circuit = stim.Circuit.generated("repetition_code:memory", distance=5, rounds=20,
-    ...                                  after_clifford_depolarization=0.001)
-    >>> detectors, flips = circuit.compile_detector_sampler(seed=1).sample(100, separate_observables=True)
-    >>> result = CircuitDecoder(circuit, window=(6, 4)).decode_batch(detectors)
-    >>> int((result.observables != flips).sum())
-    0
-
     Args:
         circuit: a circuit with its noise, or a detector error model.
-        arithmetic: a `FixedPoint` for the hardware's bits, or None for floating point.
+        arithmetic: a `FixedPoint` for the hardware's bits, or None for floating point. That rounds nothing,
+            but saturates where the default `FixedPoint` does.
         window: (W, C) decodes W rounds at a time and commits the oldest C. None decodes a shot whole.
         detectors: "all", or "basis" for those of the observables' basis in a CSS experiment. "auto" takes
             the basis where detectors are crowded with faults, as in a bicycle code.
         solutions: search this many times, and keep the likeliest solution.
         max_iter: the iteration limit of one search in one window.
-        sigma: the noise on analog values, for all measurements or for each. None takes the noise whose
+        sigma: the noise on analog values: one number, or (measurements,). None takes the noise whose
             sign errs as often as the circuit's M(p) says.
 
     Raises:
         InputError: if the circuit is too large, is not deterministic, lacks detectors, observables or noise,
             or has faults that are too long for the window.
+
+    Example:
+        >>> import stim
+        >>> circuit = stim.Circuit.generated("repetition_code:memory", distance=5, rounds=20,
+        ...                                  after_clifford_depolarization=0.001)
+        >>> detectors, flips = circuit.compile_detector_sampler(seed=1).sample(100, separate_observables=True)
+        >>> result = CircuitDecoder(circuit, window=(6, 4)).decode_batch(detectors)
+        >>> int((result.observables != flips).sum())
+        0
     """
 
     def __init__(
@@ -100,5 +102,9 @@ class CircuitDecoder:
     def decode(
         self, shot: ArrayLike, *, kind: str = "bits", sweep_bits: ArrayLike | None = None
     ) -> CircuitResult:
-        """Decode one shot. A batch is many times faster for each."""
+        """Decode one shot, of shape (detectors,) or (measurements,). A batch is many times faster for each.
+
+        Raises:
+            InputError: as `decode_batch` does.
+        """
         return self.decode_batch(as_batch("the shot", shot), kind=kind, sweep_bits=sweep_bits)._only_frame()

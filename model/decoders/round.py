@@ -30,9 +30,10 @@ class Decoder(Prepared):
     """Soft-syndrome min-sum on one check matrix. The defaults are those of Raveendran et al. (2022).
 
     Args:
-        matrix: the checks, dense or sparse.
-        error_rate: the probability of an error, for all columns or for each.
-        sigma: the readout noise, for all checks or for each; 0 is a perfect syndrome.
+        matrix: (checks, columns) of 0 and 1, dense or sparse, such as `code.hz`.
+        error_rate: the probability of an error: one number, or (columns,).
+        sigma: the standard deviation of the noise on a readout of ±1: one number, or (checks,). 0 is a
+            perfect syndrome.
         arithmetic: a `FixedPoint` for the hardware's bits, or None for floating point.
         rule: "soft", "sign-only", "hard" or "virtual".
         schedule: "flooding", "layered" or "rolling".
@@ -42,6 +43,18 @@ class Decoder(Prepared):
         memory: from the ninth iteration on, let some variables hold on to an error that they have found.
             That frees frames which oscillate.
         posteriors: also return each column's posterior LLR, as OSD takes it.
+
+    Raises:
+        InputError: if the matrix is not binary, an array has the wrong shape, or a setting is out of range.
+
+    Example:
+        A repetition code with an error on its first bit, which upsets only the first check:
+
+        >>> decoder = Decoder([[1, 1, 0], [0, 1, 1]], error_rate=0.1, sigma=0.3)
+        >>> decoder.decode([-0.9, 1.1]).error.tolist()
+        [1, 0, 0]
+        >>> decoder.decode_batch([[-0.9, 1.1], [1.2, 0.8]]).error.tolist()
+        [[1, 0, 0], [0, 0, 0]]
     """
 
     def __init__(
@@ -72,24 +85,50 @@ class Decoder(Prepared):
         self._prepare(RoundTask(Code(matrix), settings, None, conditions, posteriors=posteriors))
 
     def decode_batch(self, readout: ArrayLike, *, kind: str = "analog") -> Result:
-        """Decode a (frames, checks) array.
+        """Decode many frames. The result's `error` is (frames, columns).
 
-        `kind` says what it holds: "analog" values near +1 for a satisfied check and -1 for another,
-        each check's "llr", hard "bits", where 1 is unsatisfied, or the "probability" of that.
-        Values that are probably of another kind draw a `ReadoutWarning`.
+        Args:
+            readout: (frames, checks).
+            kind: what it holds: "analog" values near +1 for a satisfied check and -1 for another, each
+                check's "llr", hard "bits", where 1 is unsatisfied, or the "probability" of that.
+
+        Raises:
+            InputError: if the shape is wrong, or a value is NaN or impossible for its kind.
+
+        Warns:
+            ReadoutWarning: if the values are probably of another kind.
         """
         return self._task.decode(readout, kind)
 
     def decode(self, readout: ArrayLike, *, kind: str = "analog") -> Result:
-        """Decode one frame."""
+        """Decode one frame, of shape (checks,). The result has no axis of frames.
+
+        Raises:
+            InputError: as `decode_batch` does.
+        """
         return self.decode_batch(as_batch("the readout", readout), kind=kind)._only_frame()
 
 
 class JointDecoder(Prepared):
     """Soft-syndrome min-sum on both sectors at once, each informing the other's priors.
 
-    `p` is the depolarizing probability, or (pX, pY, pZ). `sigma` is one number, or one for each check,
-    those of Hx first. The other arguments are those of `Decoder`; None takes joint mode's own default.
+    The arguments that are not listed here are those of `Decoder`; None takes joint mode's own default.
+
+    Args:
+        code: from `load_code`, with both Hx and Hz.
+        p: the depolarizing probability, or (pX, pY, pZ).
+        sigma: the readout noise: one number, or (checks of Hx + checks of Hz,), those of Hx first.
+
+    Raises:
+        InputError: if the code is a single matrix, `sigma` has the wrong shape, or a setting is out of range.
+
+    Example:
+        >>> from softsyn.model import load_code, sample_shots
+        >>> code = load_code("bb-72")
+        >>> shots = sample_shots(code, 100, p=0.01, sigma=0.3, seed=1)
+        >>> result = JointDecoder(code, p=0.01, sigma=0.3).decode_batch(shots.hx_readout, shots.hz_readout)
+        >>> result.x_error.shape, result.z_error.shape
+        ((100, 72), (100, 72))
     """
 
     def __init__(
@@ -124,11 +163,23 @@ class JointDecoder(Prepared):
     def decode_batch(
         self, hx_readout: ArrayLike, hz_readout: ArrayLike, *, kind: str = "analog"
     ) -> JointResult:
-        """Decode a (shots, checks) array for each matrix."""
+        """Decode many shots. The result's `x_error` and `z_error` are (shots, qubits).
+
+        Args:
+            hx_readout, hz_readout: (shots, checks of Hx) and (shots, checks of Hz).
+            kind: what they hold, as for `Decoder.decode_batch`.
+
+        Raises:
+            InputError: if a shape is wrong, or a value is NaN or impossible for its kind.
+        """
         return self._task.decode(join_sectors(self._task.code, hx_readout, hz_readout), kind)
 
     def decode(self, hx_readout: ArrayLike, hz_readout: ArrayLike, *, kind: str = "analog") -> JointResult:
-        """Decode one shot."""
+        """Decode one shot, from a (checks,) array for each matrix. The result has no axis of shots.
+
+        Raises:
+            InputError: as `decode_batch` does.
+        """
         batches = as_batch("hx_readout", hx_readout), as_batch("hz_readout", hz_readout)
         return self.decode_batch(*batches, kind=kind)._only_frame()
 

@@ -18,10 +18,13 @@ class FixedPoint:
     is zero, and its magnitude is a bitwise complement away, which saves an adder on every edge.
 
     Args:
-        bits: width of a message, its sign included.
+        bits: width of a message, its sign included, from 3 to 16. For a circuit it is that of a posterior.
         step: the LLR of one unit. None lets it follow λ, so that every p uses the range equally well.
         rounding: of the product with β, "nearest" or "truncate".
         saturation: the largest magnitude, in units. None takes the largest that `bits` can hold.
+
+    Raises:
+        InputError: if a number is out of range, or the rounding is unknown.
     """
 
     bits: int = 6

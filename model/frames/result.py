@@ -21,7 +21,7 @@ class _Frames:
 # Posteriors are fields only of the results that have them, so others keep their keys and constructors.
 class _Posterior:
     posterior: np.ndarray | None = None
-    """Each column's LLR after the last iteration, negative where `error` is 1. It needs `posteriors=True`."""
+    """(frames, columns): the final LLRs, negative where `error` is 1. It needs `posteriors=True`."""
 
 
 class _JointPosterior:
@@ -31,21 +31,29 @@ class _JointPosterior:
 
 @dataclass(frozen=True, eq=False)
 class Result(_Frames, _Posterior):
-    """The outcome for one sector."""
+    """The outcome for one sector. From `decode`, no field has the axis of frames."""
 
     error: np.ndarray
-    """The estimate x̂, as uint8."""
+    """(frames, columns): the estimate x̂, as uint8."""
     syndrome: np.ndarray
-    """The revised syndrome s̃, as uint8; 1 is an unsatisfied check."""
+    """(frames, checks): the revised syndrome s̃, as uint8; 1 is an unsatisfied check."""
     iterations: PerFrame
-    """How many iterations ran, at least 1."""
+    """(frames,): how many iterations ran, at least 1."""
     converged: PerFrame
-    """Whether H·x̂ = s̃."""
+    """(frames,): whether H·x̂ = s̃."""
 
 
 @dataclass(frozen=True, eq=False)
 class JointResult(_Frames, _JointPosterior):
-    """The outcome for both sectors. `converged` means that both match their revised syndromes."""
+    """The outcome for both sectors. From `decode`, no field has the axis of shots.
+
+    Attributes:
+        x_error, z_error: (shots, qubits), the estimates, as uint8.
+        hx_syndrome, hz_syndrome: (shots, checks of that matrix), the revised syndromes.
+        iterations: (shots,), how many ran.
+        converged: (shots,), whether both estimates match their revised syndromes.
+        x_posterior, z_posterior: (shots, qubits), the final LLRs; None without `posteriors=True`.
+    """
 
     x_error: np.ndarray
     z_error: np.ndarray
@@ -79,14 +87,14 @@ class JointSoftResult(JointResult):
 
 @dataclass(frozen=True, eq=False)
 class CircuitResult(_Frames):
-    """The outcome for a circuit, whose frame is one whole shot."""
+    """The outcome for a circuit, whose frame is one whole shot. From `decode`, there is no axis of shots."""
 
     observables: np.ndarray
-    """Whether each observable is predicted to have flipped, as booleans."""
+    """(shots, observables): whether each observable is predicted to have flipped, as booleans."""
     iterations: PerFrame
-    """How many iterations ran, over all windows and solutions."""
+    """(shots,): how many iterations ran, over all windows and solutions."""
     converged: PerFrame
-    """Whether every window found faults that explain its detectors."""
+    """(shots,): whether every window found faults that explain its detectors."""
 
 
 AnyResult = Result | JointResult | CircuitResult

@@ -23,14 +23,18 @@ __all__ = ["BoardDecoder", "BoardResult", "JointBoardDecoder", "JointBoardResult
 
 @dataclass(frozen=True, eq=False)
 class BoardResult(Result):
+    """A `Result` from a board, which also counts cycles."""
+
     cycles: PerFrame
-    """The core's latency, in cycles of the board's clock."""
+    """(frames,): the core's latency, in cycles of the board's clock."""
 
 
 @dataclass(frozen=True, eq=False)
 class JointBoardResult(JointResult):
+    """A `JointResult` from a board, which also counts cycles."""
+
     cycles: PerFrame
-    """The core's latency, in cycles of the board's clock."""
+    """(shots,): the core's latency, in cycles of the board's clock."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,14 +94,17 @@ class _OnBoard(Prepared):
 class BoardDecoder(_OnBoard, Decoder):
     """A `Decoder` on the board at a serial port. Close it, or use it in a `with` statement.
 
-    A board that is missing, silent or built for something else raises `HardwareError`.
-
     Args:
         design: what the bitstream was built for. Its `max_iter`, `cutoff` and `step` are set at run time,
             and may differ.
-        error_rate: the probability of an error. The folded core takes one for each column too.
-        sigma: the readout noise, for all checks or for each.
+        port: such as "/dev/ttyUSB1", or what `simulated_board` gives.
+        error_rate: the probability of an error. The folded core takes (columns,) too.
+        sigma: the readout noise: one number, or (checks,).
         timeout: the seconds that a reply may be late before its request is sent again.
+
+    Raises:
+        InputError: if the design is joint or for a circuit, or its core cannot take this noise.
+        HardwareError: if the board is missing, silent or built for something else.
     """
 
     def __init__(
@@ -112,12 +119,22 @@ class BoardDecoder(_OnBoard, Decoder):
         self._connect(design, Conditions(sigma=sigma, error_rate=error_rate), port, timeout)
 
     def decode_batch(self, readout: ArrayLike, *, kind: str = "analog") -> BoardResult:
-        """As `Decoder.decode_batch`. The result also has each frame's `cycles`."""
+        """Decode (frames, checks) as `Decoder.decode_batch` does. The result also has each frame's `cycles`.
+
+        Raises:
+            InputError: if the shape is wrong, or a value is NaN or impossible for its kind.
+            HardwareError: if the board stops answering, or now holds another design.
+        """
         return self._decode(readout, kind)
 
 
 class JointBoardDecoder(_OnBoard, JointDecoder):
-    """A `JointDecoder` on a board. `p` and `sigma` are as there, and the rest as in `BoardDecoder`."""
+    """A `JointDecoder` on a board. `p` and `sigma` are as there, and the rest as in `BoardDecoder`.
+
+    Raises:
+        InputError: if the design is not joint, or its core cannot take this noise.
+        HardwareError: if the board is missing, silent or built for something else.
+    """
 
     def __init__(
         self,
@@ -133,5 +150,9 @@ class JointBoardDecoder(_OnBoard, JointDecoder):
     def decode_batch(
         self, hx_readout: ArrayLike, hz_readout: ArrayLike, *, kind: str = "analog"
     ) -> JointBoardResult:
-        """As `JointDecoder.decode_batch`. The result also has each shot's `cycles`."""
+        """Decode a (shots, checks) array for each matrix. The result also has each shot's `cycles`.
+
+        Raises:
+            InputError, HardwareError: as `BoardDecoder.decode_batch` does.
+        """
         return self._decode(join_sectors(self._task.code, hx_readout, hz_readout), kind)

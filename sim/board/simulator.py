@@ -24,6 +24,10 @@ def simulated_board(design: Design) -> Iterator[str]:
     """Give the name of a serial port whose bytes go, bit by bit, to the pins of the design's bridge.
 
     The simulation is far slower than a board, so give the decoder a long `timeout`.
+
+    Raises:
+        InputError: if the design has a front end.
+        HardwareError: if Verilator or the C++ compiler is missing or fails.
     """
     verilog = to_verilog(UartBridge(design, divisor=LEAST_DIVISOR), _TOP)
     harness = (resources.files(__package__) / _HARNESS).read_text()

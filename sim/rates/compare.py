@@ -76,13 +76,25 @@ def compare(
         code: from `load_code`, or what it takes. A single matrix has no logical operators, so there a shot
             fails when its estimate does not give the true syndrome. Or a stim circuit or error model.
         p, sigma: by default 0.05 and 0.3. A memory experiment takes only p, by default 0.003.
-        error_rate: instead of `p`, the probability of an error, for all columns or for each.
+        error_rate: instead of `p`, the probability of an error: one number, or (columns,).
         calibration: draw the readouts as this `Calibration`, or its file, says; in a circuit, for every M(p).
         decay: or let a 1 decay during its measurement with this probability, on top of the Gaussian noise.
         arithmetic: the fixed-point format; the default is `FixedPoint()`.
         decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter` and `memory`, as `Decoder` takes them.
             `rounds`, with `basis` and `readout_error`, turns a bicycle code into its memory experiment.
             A circuit takes `window`, `detectors`, `solutions` and `max_iter`, as `CircuitDecoder` does.
+
+    Returns:
+        A report. `fixed` and `float` each have `failures` and their `rate`, and `ratio` is fixed point's
+        failures over float's. A rate or a ratio has a `best` value, and `low` and `high` for 95% confidence.
+
+    Raises:
+        InputError: if an option is out of range, is a list, or does not apply to this code or circuit.
+
+    Example:
+        >>> report = compare("bb-72", p=0.05, sigma=0.3, shots=2000)
+        >>> report.shots, 0.8 < report.ratio.best < 1.25
+        (2000, True)
     """
     options: dict[str, Any] = {"joint": joint, "arithmetic": arithmetic or FixedPoint(), **decoder}
     options |= {"error_rate": [error_rate], "device": devices([calibration], [decay])}

@@ -28,6 +28,18 @@ def sinter_decoders(
 
     On its command line, say `--custom_decoders_module_function softsyn.sim:sinter_decoders`.
     The keywords are those of `CircuitDecoder`.
+
+    Raises:
+        InputError: if a setting is out of range.
+
+    Example:
+        >>> import sinter, stim
+        >>> circuit = stim.Circuit.generated("repetition_code:memory", distance=3, rounds=3,
+        ...                                  after_clifford_depolarization=0.01)
+        >>> detectors = circuit.compile_detector_sampler(seed=1).sample(100)
+        >>> sinter.predict_observables(dem=circuit.detector_error_model(), dets=detectors,
+        ...                            decoder="softsyn", custom_decoders=sinter_decoders()).shape
+        (100, 1)
     """
     shared = {"window": window, "detectors": detectors, "solutions": solutions, "max_iter": max_iter}
     given: dict[str, Any] = {name: value for name, value in shared.items() if value is not None}

@@ -72,6 +72,21 @@ def sweep(
         decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter` and `memory`, as `Decoder` takes them.
             `rounds`, with `basis` and `readout_error`, turns bicycle codes into their memory experiments.
             Circuits take `window`, `detectors`, `solutions` and `max_iter`, as `CircuitDecoder` does.
+
+    Returns:
+        A report. `output` is the file, and each of its `points` has its settings, `shots` and `rate`.
+
+    Raises:
+        InputError: if a code is a single matrix, an option is out of range or does not apply, or `output`
+            holds something other than a sweep's rows.
+        ChildProcessError: if the workers or the scheduler are lost. The file keeps what was done.
+
+    Example:
+        >>> report = sweep("bb-72", "rates.csv", p=[0.02, 0.05], max_shots=1000)
+        >>> [(point.p, point.shots) for point in report.points]
+        [(0.02, 1000), (0.05, 1000)]
+        >>> report.points[0].rate.best < report.points[1].rate.best
+        True
     """
     if scheduler and workers:
         raise InputError("`workers` counts local processes, and `scheduler` uses none; leave one out")

@@ -52,13 +52,24 @@ def cosimulate(
         frames: for a streaming core, whole experiments.
         p, sigma: the channel of a code; by default 0.05 and 0.3. A circuit has its own noise. With a front
             end, the readouts are drawn as its calibration says.
-        error_rate: instead of `p`, that of all columns or, for the folded core, of each.
+        error_rate: instead of `p`, that of all columns or, for the folded core, (columns,).
         verilog: test this file, which `generate` wrote for the design, instead of a fresh one.
         replay: run only the frame of this number, after the one before it, and write a waveform.
         waveform: the VCD file of a replay. The default is frame-N.vcd.
 
+    Returns:
+        A report, with the count of `mismatches`, the `differences` in them, and `latency_cycles`.
+
     Raises:
+        InputError: if an option is out of range or does not apply, or `verilog` cannot be read.
         HardwareError: a tool is missing or failed.
+
+    Example:
+        >>> from softsyn.hw import Design
+        >>> from softsyn.model import load_code
+        >>> ring = load_code([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
+        >>> cosimulate(Design(ring, max_iter=10), frames=20).mismatches
+        0
     """
     stimulus = Stimulus(design, frames, p=p, error_rate=error_rate, sigma=sigma, seed=seed)
     numbers = stimulus.numbers(disturbed=True)
