@@ -189,15 +189,13 @@ class Design:
 def choose_architecture(
     task: Task, parallel: int | str, name: str | None, options: CoreOptions, board: str
 ) -> Architecture:
-    """Return the core that a user's options ask for. It must be able to take the task's error rates."""
+    """Return the core that a user's options ask for."""
     target = find_board(board)
     chosen = build(task, 1 if parallel == "auto" else parallel, name, options)
     if parallel == "auto":
         cores = [chosen, *([] if name else rivals_of(chosen))]
         # The later cores are those that take a prior for each column.
         chosen = fastest_that_fits(cores[-1:] if task.conditions.is_uneven else cores, target)
-    if task.conditions.error_rate is not None:
-        chosen.parameter_values(task.plan)
     return chosen
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from ...hw.presets import Build
 from ...hw.targets.boards import BOARDS, DEFAULT_BOARD
+from ...model.files.source import errors_in
 from ...model.support.errors import InputError
 from .circuit import CircuitOptions
 from .code import CodeName
@@ -68,4 +69,7 @@ class DesignOptions(TaskOptions):
         task, build = self.task(self.code, self.circuit, noise, sector=self.sector), self.build()
         options = CoreOptions(self.queue, **vars(front_end or FrontEndOptions()))
         core = choose_architecture(task, build.parallel, build.architecture, options, build.board)
+        if noise.error_rate is not None:
+            with errors_in(noise.error_rate):
+                core.parameter_values(task.plan)
         return design_around(core), core.task.at(task.conditions)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from amaranth import Cat, ClockDomain, ClockSignal, Const, Module, ResetSignal, Shape, Value, unsigned
 from amaranth.lib import data, stream, wiring
 
+from ...model.support.errors import InputError
 from ..design import Design, loaded_design
 from ..lib.component import Component, In, Out
 from ..lib.logic import register
@@ -29,8 +30,8 @@ class AxiCore(Component):
         parameters: the value of each run-time parameter after a reset, as in `OperatingPoint.parameters`.
 
     Raises:
-        InputError: if the design has a RAM and does not come from an `OperatingPoint`.
-        KeyError: if a parameter is missing.
+        InputError: if the design has a RAM and does not come from an `OperatingPoint`, or a parameter is
+            missing.
     """
 
     def __init__(self, design: Design, parameters: Mapping[str, int]) -> None:
@@ -44,6 +45,10 @@ class AxiCore(Component):
             "version": register_map.VERSION,
             "fingerprint": design.architecture.fingerprint,
         }
+        if missing := design.architecture.parameter_layout.members.keys() - parameters.keys():
+            raise InputError(
+                f"parameters has no {min(missing)!r}; give OperatingPoint(design, ...).parameters"
+            )
         word = unsigned(WORD_BITS)
         status = {name: register_map.STATUS[name] for name in design.architecture.status_layout.members}
         self.registers = {

@@ -107,10 +107,15 @@ def _hint(plan: CircuitPlan, values: np.ndarray, kind: str) -> str:
     source, width = plan.source, values.shape[1] if values.ndim == 2 else None
     if kind != "bits" and width == source.num_detectors:
         return '; for detectors, use the kind "bits"'
+    hints = []
     if kind == "bits" and isinstance(source, stim.Circuit) and width == source.num_measurements:
-        return '; for measurements, use the kind "measurements" if they are bits, or else "analog" or "llr"'
+        hints.append(
+            '; for measurements, use the kind "measurements" if they are bits, or else "analog" or "llr"'
+        )
     if kind == "bits" and width == source.num_detectors + source.num_observables:
-        return "; leave out the observables at the end"
+        hints.append("; for detectors, leave out the observables at the end")
+    if hints:
+        return "".join(hints)
     packed = kind in BIT_KINDS and width == -(-shot_width(plan, kind) // 8)
     return "; unpack them if they are bit-packed" if packed else ""
 

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ..frames.noise import PauliLike, PauliNoise, check_sigma
+from ..support.errors import InputError
+from ..support.validation import whole_number
 from . import Code
 
 __all__ = [
@@ -55,11 +57,11 @@ def sample_shots(code: Code, shots: int, *, p: PauliLike, sigma: ArrayLike, seed
         (shots, checks of that matrix). A readout is near +1 for a satisfied check, and near -1 for another.
 
     Raises:
-        InputError: if the code is a single matrix, or `p` or `sigma` is out of range.
+        InputError: if the code is a single matrix, or `shots`, `p` or `sigma` is out of range.
     """
     noise = PauliNoise.of(p)
     rng = np.random.default_rng(seed)
-    draw = rng.random((shots, code.n))  # X, then Y, then Z, then no error
+    draw = rng.random((whole_number("shots", shots, 0, 2**40), code.n))  # X, then Y, then Z, then no error
     x_error = (draw < noise.x + noise.y).astype(np.uint8)
     z_error = ((draw >= noise.x) & (draw < noise.x + noise.y + noise.z)).astype(np.uint8)
     hx_readout = measure(code.checks("z"), z_error, sigma, rng)
@@ -79,7 +81,13 @@ def failed(code: Code, sector: str, error: np.ndarray, estimate: np.ndarray) -> 
         error, estimate: (frames, qubits) of 0 and 1. The result is (frames,).
 
     Raises:
-        InputError: if the code is a single matrix, or the sector is unknown.
+        InputError: if the code is a single matrix, the sector is unknown, or the shapes do not fit.
     """
+    shapes = [np.atleast_2d(each).shape for each in (error, estimate)]
+    frames = {shape[0] for shape in shapes} - {1}
+    if len(frames) > 1 or any(len(shape) != 2 or shape[1] not in (1, code.n) for shape in shapes):
+        raise InputError(
+            f"error and estimate must have shape (frames, {code.n}), not {shapes[0]} and {shapes[1]}"
+        )
     residual = np.atleast_2d(np.not_equal(error, estimate))
     return np.asarray(syndrome_of(witnesses(code, sector), residual).any(axis=1))

@@ -20,7 +20,7 @@ BIT_KINDS = ("bits", "measurements")
 
 PROJECT_IQ = (
     "fit a calibration with `softsyn calibrate` on shots of prepared 0 and prepared 1, and give it with "
-    "--calibration"
+    "`calibration`"
 )
 
 

@@ -91,6 +91,10 @@ class CircuitTask:
     def name(self) -> str:
         return self.named.name
 
+    @property
+    def circuit(self) -> stim.Circuit:
+        return self.plan.circuit
+
     @cached_property
     def plan(self) -> CircuitPlan:
         with self.named.in_errors():

@@ -74,7 +74,9 @@ def test_calibrate_names_its_trouble_and_writes_nothing(softsyn, states):
     assert "zeros.npy and zeros.npy: the shots" in refusal(softsyn("calibrate", "zeros.npy", "zeros.npy"))
     assert "too few shots" in refusal(softsyn("calibrate", "zeros.npy", "few.npy"))
     assert "prepared states on its first axis" in refusal(softsyn("calibrate", "zeros.npy"))
-    assert "a file of their own" in refusal(softsyn("calibrate", "zeros.npy", "ones.npy", "-o", "ones.npy"))
+    assert "is an input of this command" in refusal(
+        softsyn("calibrate", "zeros.npy", "ones.npy", "-o", "ones.npy")
+    )
     assert "must end in" in refusal(softsyn("calibrate", "zeros.npy", "ones.npy", "--plot", "p.doc"))
     assert not Path("calibration.json").exists()
     assert "look swapped" in softsyn("calibrate", "ones.npy", "zeros.npy").messages

@@ -113,7 +113,7 @@ def test_decode_takes_raw_bits_and_their_sweep_bits(run, softsyn, ring_memory):
     for shots in ("raw.b8", "--kind", "measurements"), ("llrs.npy", "--kind", "llr"):
         predicted = bits(run("decode", "swept.stim", *shots, "--sweep-bits", "sweep.01"))
         assert (predicted != flips).any(axis=1).sum() <= 2 < 20 < flips.any(axis=1).sum()
-        assert "--sweep-bits FILE" in softsyn("decode", "swept.stim", *shots).messages
+        assert "give --sweep-bits" in softsyn("decode", "swept.stim", *shots).messages
         assert (
             "ends after 199" in softsyn("decode", "swept.stim", *shots, "--sweep-bits", "short.01").messages
         )

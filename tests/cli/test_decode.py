@@ -37,7 +37,7 @@ def _readout_files(softsyn):
 
 
 def test_each_output_format_holds_the_models_result(softsyn, monkeypatch):
-    monkeypatch.setattr("softsyn.cli.commands.decode._BATCH_MESSAGES", 2000)  # several batches
+    monkeypatch.setattr("softsyn.model.tasks.round._BATCH_MESSAGES", 2000)  # several batches
     result = expected()
     for name in ("out.NPY", "out.csv", "out.jsonl"):
         summary = json.loads(softsyn("decode", "bb-72", "my readout.CSV", "-o", name, "--json").output)
@@ -128,9 +128,9 @@ def test_a_doubt_is_one_line_whose_cure_works(softsyn, content, cause, cure):
 
 @pytest.mark.parametrize(("kind", "values"), [("analog", -READOUT), ("bits", READOUT >= 0)])
 def test_the_opposite_sign_is_told_once_and_can_be_inverted(softsyn, monkeypatch, kind, values):
-    monkeypatch.setattr("softsyn.cli.commands.decode._BATCH_MESSAGES", 2000)  # several batches
+    monkeypatch.setattr("softsyn.model.tasks.round._BATCH_MESSAGES", 2000)  # several batches
     np.save("opposite.npy", values)
-    assert softsyn("decode", "bb-72", "opposite.npy", "--kind", kind).messages.count("(--invert)") == 1
+    assert softsyn("decode", "bb-72", "opposite.npy", "--kind", kind).messages.count("--invert") == 1
     right = expected(READOUT < 0 if kind == "bits" else READOUT, kind=kind)
     assert (
         estimates(softsyn("decode", "bb-72", "opposite.npy", "--kind", kind, "--invert"))

@@ -30,6 +30,7 @@ class Mirrored:
         self.framing = self._inner.framing._replace(value_bits=self.beat_layout.size)
         self.fingerprint = self._inner.fingerprint ^ 1
         self.parallelisms = [1, 2]
+        self.formats = self._inner.formats  # the corner cases of one round are made to fit them
 
     def __getattr__(self, name):
         if name.startswith("_") or name not in vars(Architecture):

@@ -72,4 +72,4 @@ def test_auto_picks_the_fastest_that_fits(code, board):
         if fits(option, board)
     ]
     assert fits(chosen, board) and chosen.parallel > 1
-    assert chosen.latency_cycles(1) == min(option.latency_cycles(1) for option in options)
+    assert sum(chosen.latency) == min(sum(option.latency) for option in options)

@@ -62,7 +62,7 @@ def test_a_check_whose_minima_outlast_the_lag_is_refused():
 def test_only_a_core_without_structure_is_announced_as_fully_parallel():
     def remarks(design):
         said = []
-        announce_estimate(design, BOARDS["ecpix5-85f"], lambda _, remark: said.append(remark))
+        announce_estimate(design.architecture, BOARDS["ecpix5-85f"], lambda _, remark: said.append(remark))
         return " ".join(said)
 
     assert "fully parallel" in remarks(Design(load_code(np.array([[1, 1, 0], [0, 1, 1]]))))

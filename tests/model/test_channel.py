@@ -37,3 +37,11 @@ def test_only_a_stabilizer_is_a_success(sector, other):
 def test_p_out_of_range_is_refused(p):
     with pytest.raises(InputError, match=r"^p"):
         sample_shots(CODE, 1, p=p, sigma=0.3)
+
+
+def test_bad_sizes_are_named():
+    code = load_code("bb-72")
+    with pytest.raises(InputError, match="shots must be"):
+        sample_shots(code, -1, p=0.01, sigma=0.3)
+    with pytest.raises(InputError, match=r"not \(2, 72\) and \(3, 72\)"):
+        failed(code, "x", np.zeros((2, 72)), np.zeros((3, 72)))

@@ -27,7 +27,9 @@ def test_the_default_format_returns_an_untouched_prior_exactly():
 
 def test_floating_point_follows_the_reference():
     decoder = Decoder(CODE.hz, error_rate=0.04, sigma=0.4, max_iter=4, posteriors=True)
-    expected = reference.decode(decoder._plan, decoder._plan.quantize(SHOTS.hz_readout), posteriors=True)
+    expected = reference.decode(
+        decoder._task.plan, decoder._task.plan.quantize(SHOTS.hz_readout), posteriors=True
+    )
     np.testing.assert_allclose(
         decoder.decode_batch(SHOTS.hz_readout).posterior, expected.posterior, atol=1e-4
     )

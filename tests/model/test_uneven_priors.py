@@ -39,7 +39,7 @@ def unconverged(matrix, rates, sigma, frames, arithmetic):
 
 
 def step(matrix, rates, arithmetic=None):
-    return Decoder(matrix, error_rate=rates, sigma=0.3, arithmetic=arithmetic or FixedPoint())._plan.step
+    return Decoder(matrix, error_rate=rates, sigma=0.3, arithmetic=arithmetic or FixedPoint())._task.plan.step
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_a_format_that_falls_behind_warns_once_and_names_one_that_does_not():
         unconverged(matrix, rates, 0, 5000, FixedPoint(4))
     (warning,) = caught
     assert warning.filename == __file__
-    named = FixedPoint(int(re.search(r"--bits (\d+)", str(warning.message))[1]))
+    named = FixedPoint(int(re.search(r"`bits=(\d+)`", str(warning.message))[1]))
     with warnings.catch_warnings(action="error"):
         assert unconverged(matrix, rates, 0, 5000, named) <= 1.25 * unconverged(matrix, rates, 0, 5000, None)
 

@@ -31,7 +31,7 @@ def test_a_clean_run_passes(route):
 
 
 def test_a_hold_violation_is_an_error_though_the_clock_is_met(route):
-    with pytest.raises(HardwareError, match=r"hold violation.*--seed"):
+    with pytest.raises(HardwareError, match=r"hold violation.*`seed`"):
         route(f"Warning: Hold/min time violation for clock 'posedge clk':\n{PASSED}")
 
 

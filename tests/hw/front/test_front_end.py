@@ -140,7 +140,7 @@ def test_what_cannot_be_built_says_why(chip, design, leaky, tmp_path):
         ({"calibration": plain, "iq_unit": 1e-2}, "counts apart"),
         ({"calibration": plain, "iq_bits": 19}, "from 6 to 18"),
         ({"calibration": chip(3)[0]}, "has 3 qubits, and 5 checks"),
-        ({"iq_bits": 12}, "--iq-bits is for a core with --calibration"),
+        ({"iq_bits": 12}, "`iq_bits` is for a core with `calibration`"),
     ]:
         with pytest.raises(InputError, match=message):
             Design(TORIC, **options)

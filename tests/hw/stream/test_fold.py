@@ -94,10 +94,10 @@ def drifting(ring_memory):
         (lambda ring: ring(), {"window": (100, 90)}, "from 1 to 64"),
         (lambda ring: ring(), {"queue": 8}, "rounds in the queue must be"),
         (lambda ring: ring(), {"queue": 48}, "power of two"),
-        (lambda ring: ring(), {"rule": "hard"}, "--rule is for the decoder of a code"),
+        (lambda ring: ring(), {"rule": "hard"}, "`rule` is for one round"),
         (lambda ring: ring(), {"architecture": "circulant"}, "decodes a code, and this is a circuit"),
         (lambda ring: ring(), {"architecture": "steam"}, "did you mean 'stream'"),
-        (lambda _: load_code("bb-72"), {"window": (12, 9)}, "--window is for the decoder of a circuit"),
+        (lambda _: load_code("bb-72"), {"window": (12, 9)}, "`window` is for circuits"),
     ],
 )
 def test_what_cannot_be_built_says_why(ring_memory, circuit, options, message):

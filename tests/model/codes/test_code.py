@@ -87,7 +87,7 @@ def test_a_single_matrix_says_when_it_needs_the_other():
     assert (code.n, code.k, code.hz) == (7, 4, None)
     assert code.checks() is code.checks("z") is code.hx
     for method in (code.checks, code.logicals):
-        with pytest.raises(InputError, match=r"single matrix.*--hz"):
+        with pytest.raises(InputError, match=r"single matrix.*`hz`"):
             method("x")
     assert load_code(code, hz=HAMMING).k == 1
 

@@ -254,7 +254,7 @@ def test_an_archive_of_both_matrices(load):
 
 
 def test_the_orientation_of_an_alist_is_told_and_can_be_flipped(load):
-    assert "3 checks x 4 columns; --transpose flips it" in load("h.alist", ALIST).notes[0]
+    assert "3 checks x 4 columns; `transpose` flips it" in load("h.alist", ALIST).notes[0]
     flipped = load("h.alist", ALIST, transpose=True)
     assert "4 checks x 3 columns" in flipped.notes[0]
     assert flipped.hx.T.toarray().tolist() == MATRIX

@@ -112,7 +112,7 @@ BAD_FILES = {
     "nan.csv": ("title\n" + CLEAN.replace("inf", "nan"), "line 3, value 3 is NaN"),
     "missing.csv": ("NA,NA,NA,NA,NA,NA\n" + CLEAN, "line 1, value 1 is NaN"),
     "excel-missing.csv": ("#N/A," * 6 + "\n" + CLEAN, "line 1, value 1 is NaN"),
-    "bits.csv": ("0,1,0,0,1,0\n", "only 0 and 1; say --kind bits"),
+    "bits.csv": ("0,1,0,0,1,0\n", "only 0 and 1; say `kind=.bits.`"),
     "bits.txt": ("010010\n", "only 0 and 1"),
     "bits.npy": (np.ones((2, 6), bool), "only 0 and 1"),
     "nan.npy": (np.array([FRAMES[0], [np.nan] * 6]), "row 2, value 1 is NaN"),

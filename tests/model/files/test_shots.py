@@ -115,7 +115,7 @@ def test_the_order_of_packed_bits_is_never_assumed_in_silence(tmp_path):
     np.save(path, np.packbits(bits, axis=1, bitorder="little"))
     np.testing.assert_array_equal(read(path, 21, notes.append, stated_kind="bits"), bits)
     assert "stim's order" in notes[0]
-    with pytest.raises(InputError, match="bit-packed; say --bit-order"):
+    with pytest.raises(InputError, match="bit-packed; say `bit_order"):
         read(path, 21)
     with pytest.raises(InputError, match="a bit set past its 21 checks"):
         read(path, 21, bit_order="big")
