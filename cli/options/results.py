@@ -85,13 +85,18 @@ class ResultOptions:
                 stream.flush()
                 totals["frames"] += len(result.iterations)
                 totals.update({name: int(getattr(result, name).sum()) for name in ("converged", *means)})
+                if result.finished is not None:
+                    totals["finished"] += int(result.finished.sum())
 
             yield write_batch
 
         counts = {name: totals[name] for name in ("frames", "converged")}
+        if "finished" in totals:
+            counts["finished"] = totals["finished"]
         averages = {name: totals[name] / max(totals["frames"], 1) for name in means}
         if self.json and self.output:
             print_json(counts | {f"mean_{name}": value for name, value in averages.items()})
         else:
             words = " and ".join(f"{value:.2f} {name}" for name, value in averages.items())
-            tell(f"{counts['converged']} of {counts['frames']} frames converged; {words} on average")
+            rest = f", and the fallback finished {counts['finished']}" if "finished" in counts else ""
+            tell(f"{counts['converged']} of {counts['frames']} frames converged{rest}; {words} on average")

@@ -1,7 +1,6 @@
 """Files of decoded frames."""
 
 import contextlib
-import dataclasses
 import itertools
 import json
 from collections.abc import Callable, Iterator
@@ -90,7 +89,7 @@ _STIM_WRITERS: dict[str, Callable[[AnyResult], bytes]] = {
 
 
 def _json_lines(result: AnyResult, numbers: Iterator[int]) -> Iterator[bytes]:
-    fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
+    fields = dict(vars(result))
     if isinstance(result, CircuitResult):
         fields["observables"] = _estimate(result)
     for row in range(len(result.iterations)):

@@ -1,6 +1,7 @@
 """What a decoder returns. From `decode_batch`, every field has a first axis of frames."""
 
-from dataclasses import dataclass, fields
+import copy
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -11,11 +12,20 @@ PerFrame = np.ndarray
 """A number for each frame; from `decode`, which takes one frame, that number itself."""
 
 
-@dataclass(frozen=True, eq=False)
 class _Frames:
+    # It is no dataclass field, so any result can have it and keep its constructor. `vars` lists it if set.
+    finished: PerFrame | None = None
+    """Whether the fallback gave the estimate; None without one. `converged` stays min-sum's own verdict."""
+
+    def _with(self, **arrays: np.ndarray) -> Self:
+        """Return a copy in which these replace its own, or join them."""
+        other = copy.copy(self)
+        vars(other).update(arrays)
+        return other
+
     def _only_frame(self) -> Self:
-        values = (getattr(self, field.name)[0] for field in fields(self))
-        return type(self)(*(value if value.ndim else value.item() for value in values))
+        first = {name: values[0] for name, values in vars(self).items()}
+        return self._with(**{name: value if value.ndim else value.item() for name, value in first.items()})
 
 
 # Posteriors are fields only of the results that have them, so others keep their keys and constructors.
