@@ -4,9 +4,11 @@ Run `make bench-joint`. It prints tables of docs/joint.md, and resumes if it was
 """
 
 import itertools
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 from study import (
     FIXED,
     LP118,
@@ -20,12 +22,15 @@ from study import (
 )
 
 from softsyn.model import FixedPoint
+from softsyn.model.decoding.fallback import FALLBACKS
+from softsyn.model.tasks.round import RoundTask
 from softsyn.sim.rates.grid import grid
 from softsyn.sim.rates.point import Point
-from softsyn.sim.rates.statistics import mean_iterations, rate, rate_ratio
+from softsyn.sim.rates.statistics import frame_share, mean_iterations, rate, rate_ratio
 
 CODES = [*LP118, "lp-tanner"]
 DECODERS = {"joint, 6 bits": {"joint": True}, "the paper's decoder": {"joint": False}}
+FALLBACK_CODES, TIMED_FRAMES = ["lp118-544", "lp-tanner"], 300
 FAILURE_KINDS = ("failed_unconverged", "failed_wrong_syndrome", "failed_logical")
 
 # The defaults were chosen on these codes, with another seed than the one that the results use.
@@ -58,6 +63,54 @@ def main_point(study: Study) -> None:
         ["Code", "Failure rate", "Gain", "Iterations", "At the limit / wrong s̃ / logical"],
         map(facts, CODES),
     )
+
+
+def fallbacks(study: Study) -> None:
+    rows = study.sweep("joint-fallback", grid(FALLBACK_CODES, [0.05], [0.3]), rarest=0.001)
+    points = grid(FALLBACK_CODES, [0.05], [0.3], joint=True, arithmetic=FIXED, fallback=FALLBACKS)
+    rows += study.sweep("joint-fallback", points, share=0.1, rarest=1e-5)
+    seconds = {code: fallback_seconds(code, min(TIMED_FRAMES, study.failures)) for code in FALLBACK_CODES}
+
+    def facts(code: str, fallback: str) -> list[object]:
+        ours, paper = only(rows, code=code, fallback=fallback), only(rows, code=code, joint=False)
+        times = 1000 * np.array(seconds[code][fallback])
+        return [
+            code,
+            fallback,
+            in_words(rate(ours.errors, ours.shots)),
+            in_words(rate_ratio(paper, ours), ".0f"),
+            f"{frame_share(ours, 'finished').best:.3%}",
+            f"{ours.custom_counts['failed_unconverged']} of {ours.errors}",
+            " / ".join(f"{each:.1f}" for each in (times.mean(), np.quantile(times, 0.99), times.max())),
+        ]
+
+    headings = ["Failure rate", "Gain", "Handed over", "Its own failures", "Mean / 99% / worst, in ms"]
+    print_markdown(
+        "Joint with a fallback, at p = 0.05, σ = 0.3",
+        ["Code", "Fallback", *headings],
+        itertools.starmap(facts, itertools.product(FALLBACK_CODES, FALLBACKS)),
+    )
+
+
+def fallback_seconds(code: str, frames: int) -> dict[str, list[float]]:
+    """Return the CPU time that each fallback takes for each of so many frames that do not converge."""
+    (point,) = grid([code], [0.05], [0.3], joint=True, arithmetic=FIXED)
+    samples = point.trials.samples(0, 2**62)
+    stuck = (each.readout[~point.trials.score(each).converged[:, 0]] for each in samples)
+    readouts = np.array([*itertools.islice(itertools.chain.from_iterable(stuck), frames)])
+
+    def seconds(task: RoundTask, readout: np.ndarray) -> float:
+        result = point.task.decode(readout, "analog")
+        began = time.thread_time()
+        task.finish(result, readout, "analog")
+        return time.thread_time() - began
+
+    times = {}
+    for fallback in FALLBACKS:
+        task = point.task.with_fallback(fallback)
+        seconds(task, readouts[:1])  # the first call also sets ldpc up
+        times[fallback] = [seconds(task, readout) for readout in readouts[:, np.newaxis]]
+    return times
 
 
 def thresholds(study: Study) -> None:
@@ -113,5 +166,5 @@ def alternatives(study: Study) -> None:
 
 if __name__ == "__main__":
     with study_from_arguments(__doc__) as chosen:
-        for part in (main_point, thresholds, whole_range, alternatives):
+        for part in (main_point, fallbacks, thresholds, whole_range, alternatives):
             part(chosen)

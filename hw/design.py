@@ -89,6 +89,10 @@ class Design:
             raise InputError(
                 f"Design takes a code from load_code or a stim.Circuit, not a {type(code).__name__}"
             )
+        if "fallback" in decoder:
+            raise InputError(
+                "`fallback` runs on the host, and is no part of a design; give it to the decoder"
+            )
         chosen = {"sector": sector, "joint": joint, "window": window, "detectors": detectors}
         task = make_task(code, arithmetic=arithmetic or FixedPoint(), **chosen, **decoder)
         options = CoreOptions(queue, calibration, iq_bits, iq_unit)

@@ -13,6 +13,7 @@ from ...hw.targets.boards import BOARDS, find_board
 from ...model.support.errors import InputError
 from ...model.support.validation import whole_number
 from ..options.common import Json, Seed, option
+from ..options.decoder import Fallback
 from ..options.design import DesignOptions
 from ..options.groups import with_groups
 from ..options.noise import NoiseOptions, UnevenNoiseOptions
@@ -63,6 +64,7 @@ def decode(
     inputs: ReadoutOptions,
     results: ResultOptions,
     noise: UnevenNoiseOptions,
+    fallback: Fallback = None,
 ) -> None:
     """Decode a file of readouts on a board. Give the options that its bitstream was built with.
 
@@ -72,17 +74,21 @@ def decode(
     from ...sim.board.decoder import decode_on_board
 
     code, paths = hardware.named.code_and_files(hardware.code, readout)
-    (design, task), paths = replace(hardware, code=code).design(noise), readout_paths(paths)
+    (design, task), paths = (
+        replace(hardware, code=code).design(noise, fallback=fallback),
+        readout_paths(paths),
+    )
     frames = inputs.open(paths, task, most=_BATCH_FRAMES)
     design.architecture.parameter_values(task.plan)  # refuse the noise before the port is opened
 
     with (
-        results.writing(paths, task.outputs, means=["iterations", "cycles"]) as write,
+        results.writing(paths, task.outputs, means=["iterations", "cycles"], fallback=fallback) as write,
         link.reach(design) as line,
         contextlib.closing(Connection(design, **line)) as connection,
     ):
         for values, sweep_bits in frames:
-            write(decode_on_board(connection, task, values, frames.kind, sweep_bits))
+            result = decode_on_board(connection, task, values, frames.kind, sweep_bits)
+            write(task.finish(result, values, frames.kind, sweep_bits) if fallback else result)
 
 
 @board_app.command()

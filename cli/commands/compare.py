@@ -7,6 +7,7 @@ from ...model.support.reports import Report
 from ..options.circuit import SolutionOptions
 from ..options.code import CodeName
 from ..options.common import Json, Seed, count, option
+from ..options.decoder import Fallback
 from ..options.noise import NoiseOptions
 from ..options.task import TaskOptions
 from ..output import print_facts, print_json, print_table, with_interval
@@ -26,6 +27,7 @@ def compare(
     decay: Annotated[
         float | None, option("The chance that a 1 decays while it is read.", panel="Noise")
     ] = None,
+    fallback: Fallback = None,
     circuit: SolutionOptions,
     shots: Annotated[int, count("How many shots to decode.")] = 100_000,
     seed: Seed = 0,
@@ -40,7 +42,7 @@ def compare(
     from ...sim.rates.compare import compare_point
     from ...sim.rates.point import Point
 
-    task, (device,) = chosen.task(code, circuit, noise), devices([calibration], [decay])
+    task, (device,) = chosen.task(code, circuit, noise, fallback=fallback), devices([calibration], [decay])
     point = Point(task, seed=seed, device=device)
     with progress_bar() as progress:
         comparison = compare_point(point, shots, progress)
@@ -66,7 +68,11 @@ def _print_for_round(comparison: Report, noise: str, remark: str | None) -> None
         (_row(name, comparison[name]) for name in ("fixed", "float", "hard") if name in comparison),
     )
     gain = {"analog / hard": _ratio(comparison.analog_ratio)} if "hard" in comparison else {}
-    print_facts({"failed in both": comparison.both_failed, "fixed / float": _ratio(comparison.ratio)} | gain)
+    print_facts(
+        {"failed in both": comparison.both_failed, "fixed / float": _ratio(comparison.ratio)}
+        | gain
+        | _finished(comparison)
+    )
 
 
 def _print_for_circuit(comparison: Report) -> None:
@@ -77,7 +83,14 @@ def _print_for_circuit(comparison: Report) -> None:
         (_circuit_row(label, comparison[name]) for name, label in labels.items() if comparison[name]),
     )
     analog = _ratio(comparison.analog_ratio) if comparison.analog else "needs a circuit with M(p)"
-    print_facts({"fixed / float": _ratio(comparison.ratio), "analog / hard": analog})
+    print_facts({"fixed / float": _ratio(comparison.ratio), "analog / hard": analog} | _finished(comparison))
+
+
+def _finished(comparison: Report) -> dict[str, str]:
+    if "fallback" not in comparison:
+        return {}
+    names = (name for name in ("fixed", "float", "hard", "analog") if comparison.get(name))
+    return {"frames finished": ", ".join(f"{name} {comparison[name].finished:,}" for name in names)}
 
 
 def _circuit_row(label: str, summary: Report) -> tuple[object, ...]:

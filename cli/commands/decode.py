@@ -7,7 +7,7 @@ import typer
 from ..options.circuit import SolutionOptions
 from ..options.code import CodeName
 from ..options.common import Sector, option
-from ..options.decoder import Float
+from ..options.decoder import Fallback, Float
 from ..options.noise import UnevenNoiseOptions
 from ..options.readouts import ReadoutOptions, readout_paths
 from ..options.results import ResultOptions
@@ -44,6 +44,7 @@ def decode(
     ] = False,
     noise: UnevenNoiseOptions,
     floating: Float = False,
+    fallback: Fallback = None,
     circuit: SolutionOptions,
     appended_observables: Annotated[
         bool,
@@ -62,12 +63,16 @@ def decode(
     code, paths = chosen.named.code_and_files(code, readout)
     paths = readout_paths(paths)
     with nothing_to_clean_up():
-        task = chosen.task(code, circuit, noise, floating=floating, sector=sector, posteriors=posteriors)
+        task = chosen.task(
+            code, circuit, noise, floating=floating, sector=sector, posteriors=posteriors, fallback=fallback
+        )
         frames = inputs.open(paths, task, default_kind=task.default_kind, appended=appended_observables)
         task.decode(frames.empty.values, frames.kind, frames.empty.sweep_bits)  # this may compile a kernel
 
     with (
-        results.writing(paths, task.outputs, means=["iterations"], posteriors=posteriors) as write,
+        results.writing(
+            paths, task.outputs, means=["iterations"], posteriors=posteriors, fallback=fallback
+        ) as write,
         frame_counter(frames.expected) as advance,
     ):
         for values, sweep_bits in frames:

@@ -3,19 +3,23 @@
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
+from ...model.decoding.fallback import FALLBACKS
 from ...model.decoding.fixed_point import FixedPoint
 from ...model.decoding.rules import RULES
 from ...model.decoding.schedules import SCHEDULES
 from ...model.support.errors import InputError
 from .common import count, option
 
-__all__ = ["DecoderOptions", "Float", "Memory"]
+__all__ = ["DecoderOptions", "Fallback", "Float", "Memory"]
 
 
 def _decoder(help: str, *names: str) -> Any:
     return option(help, *names, panel="Decoder", show_default=False)
 
 
+Fallback = Annotated[
+    str | None, _decoder(f"Finish what does not converge with ldpc's {' or '.join(FALLBACKS)}, on the host.")
+]
 Float = Annotated[bool, _decoder("Compute in floating point.", "--float")]
 Memory = Annotated[
     bool | None,

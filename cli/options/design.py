@@ -59,14 +59,19 @@ class DesignOptions(TaskOptions):
             self.named.chosen, architecture=self.architecture, parallel=parallel, board=self.board, **placing
         )
 
-    def design(self, noise: ColumnRates, front_end: FrontEndOptions | None = None) -> "tuple[Design, Task]":
+    def design(
+        self, noise: ColumnRates, front_end: FrontEndOptions | None = None, *, fallback: str | None = None
+    ) -> "tuple[Design, Task]":
         """Return the design, and its task at the command line's noise."""
         from ...hw.cores.interface import CoreOptions
         from ...hw.design import choose_architecture, design_around
 
         if self.circuit.window == "whole":
             raise InputError("the streaming core decodes in a window; give --window W:C, such as 12:9")
-        task, build = self.task(self.code, self.circuit, noise, sector=self.sector), self.build()
+        task, build = (
+            self.task(self.code, self.circuit, noise, sector=self.sector, fallback=fallback),
+            self.build(),
+        )
         options = CoreOptions(self.queue, **vars(front_end or FrontEndOptions()))
         core = choose_architecture(task, build.parallel, build.architecture, options, build.board)
         if noise.error_rate is not None:

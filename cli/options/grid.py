@@ -11,6 +11,7 @@ from typing import Annotated, Any
 from typer.core import TyperCommand
 
 from ...model.circuits.settings import DETECTOR_CHOICES
+from ...model.decoding.fallback import FALLBACKS
 from ...model.decoding.fixed_point import ROUNDINGS, FixedPoint
 from ...model.decoding.rules import RULES
 from ...model.decoding.schedules import SCHEDULES
@@ -28,6 +29,7 @@ _MAX_RANGE_VALUES = 10_000
 _NAMED_VALUES: dict[str, Collection[str]] = {
     "rule": RULES,
     "schedule": SCHEDULES,
+    "fallback": ("none", *FALLBACKS),
     "rounding": ROUNDINGS,
     "basis": ("z", "x"),
     "detectors": DETECTOR_CHOICES,
@@ -95,6 +97,9 @@ class DecoderGrid:
     cutoff: Annotated[Values, _values("Values of Γ, the largest |γ| in the minimum.")] = None
     max_iter: Annotated[Values, _values("Iteration limits.")] = None
     memory: Memory = None
+    fallback: Annotated[Values, _values(f"Any of none, {', '.join(FALLBACKS)}, to finish on the host.")] = (
+        None
+    )
     bits: Annotated[Values, _values("Widths of a message, with its sign.")] = None
     step: Annotated[Values, _values("LLRs of one unit.")] = None
     rounding: Annotated[Values, _values("Any of nearest and truncate.")] = None
@@ -146,7 +151,7 @@ def _lists(**options: Values) -> dict[str, list[Any]]:
 def _parse(name: str, texts: list[str]) -> Iterator[object]:
     for text in ",".join(texts).split(","):
         if name in _NAMED_VALUES:
-            yield text.strip()
+            yield None if (name, text.strip()) == ("fallback", "none") else text.strip()
             continue
         if name == "window":
             yield parse_window(text)

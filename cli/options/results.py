@@ -68,12 +68,19 @@ class ResultOptions:
 
     @contextlib.contextmanager
     def writing(
-        self, paths: list[str], columns: int, *, means: list[str], posteriors: bool = False
+        self,
+        paths: list[str],
+        columns: int,
+        *,
+        means: list[str],
+        posteriors: bool = False,
+        fallback: str | None = None,
     ) -> Iterator[Callable[[AnyResult], None]]:
         """Give a function that writes a batch of results. At the end, report the mean of some fields."""
         from ...model.files.results import result_writer
 
         totals: Counter[str] = Counter()
+        counted = ["converged", "finished"] if fallback else ["converged"]
         file_format = self.file_format
         with (
             self.open(paths) as stream,
@@ -84,19 +91,15 @@ class ResultOptions:
                 write(result)
                 stream.flush()
                 totals["frames"] += len(result.iterations)
-                totals.update({name: int(getattr(result, name).sum()) for name in ("converged", *means)})
-                if result.finished is not None:
-                    totals["finished"] += int(result.finished.sum())
+                totals.update({name: int(getattr(result, name).sum()) for name in (*counted, *means)})
 
             yield write_batch
 
-        counts = {name: totals[name] for name in ("frames", "converged")}
-        if "finished" in totals:
-            counts["finished"] = totals["finished"]
+        counts = {name: totals[name] for name in ("frames", *counted)}
         averages = {name: totals[name] / max(totals["frames"], 1) for name in means}
         if self.json and self.output:
             print_json(counts | {f"mean_{name}": value for name, value in averages.items()})
         else:
             words = " and ".join(f"{value:.2f} {name}" for name, value in averages.items())
-            rest = f", and the fallback finished {counts['finished']}" if "finished" in counts else ""
+            rest = f", and the fallback finished {counts['finished']}" if fallback else ""
             tell(f"{counts['converged']} of {counts['frames']} frames converged{rest}; {words} on average")

@@ -43,6 +43,8 @@ class Decoder(Prepared):
         memory: from the ninth iteration on, let some variables hold on to an error that they have found.
             That frees frames which oscillate.
         posteriors: also return each column's posterior LLR, as OSD takes it.
+        fallback: "osd" or "lsd" hands the frames that do not converge to the ldpc package, and the result's
+            `finished` marks them. `iterations`, `converged` and the posteriors stay those of min-sum.
 
     Raises:
         InputError: if the matrix is not binary, an array has the wrong shape, or a setting is out of range.
@@ -71,6 +73,7 @@ class Decoder(Prepared):
         max_iter: int = Settings.max_iter,
         memory: bool = Settings.memory,
         posteriors: bool = False,
+        fallback: str | None = None,
     ) -> None:
         settings = Settings(
             rule=rule,
@@ -82,7 +85,9 @@ class Decoder(Prepared):
             arithmetic=arithmetic,
         )
         conditions = Conditions(sigma=sigma, error_rate=error_rate)
-        self._prepare(RoundTask(Code(matrix), settings, None, conditions, posteriors=posteriors))
+        self._prepare(
+            RoundTask(Code(matrix), settings, None, conditions, posteriors=posteriors, fallback=fallback)
+        )
 
     def decode_batch(self, readout: ArrayLike, *, kind: str = "analog") -> Result:
         """Decode many frames. The result's `error` is (frames, columns).
@@ -145,6 +150,7 @@ class JointDecoder(Prepared):
         max_iter: int | None = None,
         memory: bool | None = None,
         posteriors: bool = False,
+        fallback: str | None = None,
     ) -> None:
         if not isinstance(code, Code):
             raise InputError(f"JointDecoder takes a code from load_code, not a {type(code).__name__}")
@@ -158,7 +164,9 @@ class JointDecoder(Prepared):
             memory=memory,
             arithmetic=arithmetic,
         )
-        self._prepare(RoundTask(code, settings, None, Conditions(p, sigma), posteriors=posteriors))
+        self._prepare(
+            RoundTask(code, settings, None, Conditions(p, sigma), posteriors=posteriors, fallback=fallback)
+        )
 
     def decode_batch(
         self, hx_readout: ArrayLike, hz_readout: ArrayLike, *, kind: str = "analog"

@@ -112,12 +112,17 @@ class Plan:
 
     def quantize(self, readout: ArrayLike, kind: str = "analog") -> Llrs:
         """Return the LLRs of a batch of readouts."""
+        negative, units = self.unrounded(readout, kind)
+        return Llrs(negative, self.arithmetic.quantize(units))
+
+    def unrounded(self, readout: ArrayLike, kind: str) -> Llrs:
+        """Return those LLRs, in steps, before they are rounded and saturated."""
         gain = self.gain(kind)
         values = self.signed_values(readout, kind)
         self.refuse(values, np.isnan(values), "give 0 for a value that is not known")
         with np.errstate(invalid="ignore", over="ignore"):
             units = np.where(np.isinf(gain), np.inf, np.abs(values) * gain)
-        return Llrs(values < 0, self.arithmetic.quantize(units))
+        return Llrs(values < 0, units)
 
     def units(self, llrs: float | np.ndarray) -> np.ndarray:
         """Return the numbers that stand for these LLRs."""

@@ -17,7 +17,7 @@ class _Frames:
     finished: PerFrame | None = None
     """Whether the fallback gave the estimate; None without one. `converged` stays min-sum's own verdict."""
 
-    def _with(self, **arrays: np.ndarray) -> Self:
+    def _with(self, **arrays: np.ndarray | None) -> Self:
         """Return a copy in which these replace its own, or join them."""
         other = copy.copy(self)
         vars(other).update(arrays)
@@ -71,6 +71,14 @@ class JointResult(_Frames, _JointPosterior):
     hz_syndrome: np.ndarray
     iterations: PerFrame
     converged: PerFrame
+
+    def _joined(self) -> Result:
+        """Return the bits of both sectors as a result on the joint graph."""
+        error, syndrome = (
+            np.hstack([self.z_error, self.x_error]),
+            np.hstack([self.hx_syndrome, self.hz_syndrome]),
+        )
+        return Result(error, syndrome, self.iterations, self.converged)
 
     @staticmethod
     def _split(result: Result, hx_checks: int) -> "JointResult":

@@ -117,6 +117,14 @@ class Task(Protocol):
     def result_of(self, fields: Mapping[str, np.ndarray]) -> AnyResult:
         """Return the fields of a core's results as `decode` would."""
 
+    def finish(
+        self, result: Any, frames: ArrayLike, kind: str, sweep_bits: ArrayLike | None = None
+    ) -> AnyResult:
+        """Let the task's fallback, if it has one, finish a core's result for these frames as `decode` would.
+
+        Whatever else the result holds, such as its cycles, stays.
+        """
+
     def trials(self, kind: str, seed: int, device: Device | None) -> "Trials":
         """Return random shots that are read as "analog" values or as "bits", with Gaussian noise or not."""
 

@@ -15,6 +15,8 @@ from ..calibration.assignment import Assignment
 from ..calibration.device import Device
 from ..calibration.response import Response
 from ..codes import Code, load_code
+from ..decoding.fallback import checked_fallback
+from ..decoding.finisher import Finisher
 from ..decoding.graph import JOINT_SECTORS, Graph
 from ..decoding.plan import Llrs, Plan
 from ..decoding.settings import Settings
@@ -58,6 +60,7 @@ class RoundTask:
     Attributes:
         sector: None if joint. By default it is "x", or "z" for a single matrix, which counts as Hx.
         sectors: those in the graph, in its order.
+        fallback: what finishes the frames that do not converge. No core has it, so it is not a setting.
     """
 
     subject: ClassVar[str] = "a code"
@@ -78,6 +81,7 @@ class RoundTask:
         conditions: Conditions | None = None,
         *,
         posteriors: bool = False,
+        fallback: str | None = None,
     ) -> None:
         if settings.joint and sector is not None:
             raise InputError("a joint decoder takes both sectors; leave out `sector`, or `joint`")
@@ -88,6 +92,7 @@ class RoundTask:
         self.sector = sector
         self.sectors: tuple[str, ...] = JOINT_SECTORS if sector is None else (sector,)
         self.conditions = conditions or Conditions()
+        self.fallback = checked_fallback(fallback)
         self._posteriors = truth_value("posteriors", posteriors)
 
     @classmethod
@@ -101,13 +106,15 @@ class RoundTask:
         sigma: ArrayLike | None = None,
         error_rate: ArrayLike | None = None,
         posteriors: bool = False,
+        fallback: str | None = None,
         **decoder: Any,
     ) -> Self:
         """Take the options of the commands. An error rate replaces p."""
         if bias is not None:
             p = PauliNoise.biased(DEFAULT_P if p is None else p, bias)
         conditions = Conditions(p if error_rate is None else None, sigma, error_rate)
-        return cls(load_code(source), Settings.create(**decoder), sector, conditions, posteriors=posteriors)
+        code, settings = load_code(source), Settings.create(**decoder)
+        return cls(code, settings, sector, conditions, posteriors=posteriors, fallback=fallback)
 
     @property
     def name(self) -> str:
@@ -126,6 +133,14 @@ class RoundTask:
             raise InputError("`joint` decodes both sectors from `p`; leave out `error_rate`")
         return Plan.joint(self.graph, self.settings, noise.errors, noise.sigma)
 
+    @cached_property
+    def finisher(self) -> Finisher | None:
+        if self.fallback is None:
+            return None
+        errors = self.conditions.noise.errors
+        coupling = errors if self.settings.joint and isinstance(errors, PauliNoise) else None
+        return Finisher(self.fallback, self.plan, self.code, self.sectors, coupling)
+
     def at(self, conditions: Conditions, circuit: stim.Circuit | None = None) -> Self:
         if circuit is not None:
             raise InputError(f"this decodes one round of {self.name}, and takes no circuit")
@@ -135,12 +150,18 @@ class RoundTask:
         settings = replace(self.settings, **changes)
         if settings.joint == self.settings.joint:
             return self._with(settings=settings)
-        return type(self)(self.code, settings, None, self.conditions, posteriors=self._posteriors)
+        return type(self)(
+            self.code, settings, None, self.conditions, posteriors=self._posteriors, fallback=self.fallback
+        )
+
+    def with_fallback(self, fallback: str | None) -> Self:
+        return self._with(fallback=checked_fallback(fallback))
 
     def _with(self, **attributes: object) -> Self:
         """Return a copy, which shares the graph."""
         other = copy.copy(self)
-        vars(other).pop("plan", None)
+        for derived in ("plan", "finisher"):
+            vars(other).pop(derived, None)
         vars(other).update(attributes)
         return other
 
@@ -174,9 +195,10 @@ class RoundTask:
         result = kernels.decode(self.plan, values, kind, posteriors=self._posteriors)
         self.plan.screen(values, kind)
         audit_format(self.plan, values, kind, result)
+        finished = self.finish(self._by_sector(result), values, kind)
         if advance:
             advance(len(values))
-        return self._by_sector(result)
+        return finished
 
     def quantize(self, frames: ArrayLike, kind: str, sweep_bits: ArrayLike | None = None) -> Llrs:
         self.sweep_bits.flipped_measurements(sweep_bits, 0)
@@ -186,6 +208,16 @@ class RoundTask:
 
     def result_of(self, fields: Mapping[str, np.ndarray]) -> Result | JointResult:
         return self._by_sector(Result(**fields))
+
+    def finish(
+        self, result: Result | JointResult, frames: ArrayLike, kind: str, sweep_bits: ArrayLike | None = None
+    ) -> Result | JointResult:
+        if self.finisher is None:
+            return result
+        if isinstance(result, Result):
+            return self.finisher.finish(result, frames, kind)
+        joined = self.finisher.finish(result._joined(), frames, kind)
+        return result._with(**vars(self._by_sector(joined)), finished=joined.finished)
 
     def trials(self, kind: str, seed: int, device: Device | None) -> Trials:
         from .round_trials import RoundTrials  # Numba takes a while to import

@@ -16,7 +16,6 @@ from ..calibration.noise import ReadoutNoise
 from ..codes.channel import syndrome_of, witnesses
 from ..decoding.fixed_point import FixedPoint
 from ..decoding.graph import JOINT_SECTORS
-from ..decoding.plan import Plan
 from ..decoding.rules import RULES
 from ..frames.noise import PauliNoise, check_error_rate
 from ..kernels.jit import kernel
@@ -42,7 +41,7 @@ _WITNESSES: dict[str, list[sparse.csr_matrix]] = {}
 class _Frame(NamedTuple):
     """The part of a shot that one decoder sees."""
 
-    plan: Plan
+    task: RoundTask
     variables: slice
     checks: slice
     witnesses: sparse.csr_matrix
@@ -81,12 +80,14 @@ class RoundTrials:
             decoder["cutoff"] = None
         elif math.isinf(settings.cutoff):
             decoder["cutoff"] = "inf"  # JSON has no such number
-        # A row keeps the identity that it had before there was a choice of kind.
+        # A row keeps the identity that it had before there was a choice of kind, or a fallback.
         kind = {"kind": self._kind} if self._device or self._kind != "analog" else {}
-        return {"code": self._code.name, "n": self._code.n} | self._channel | kind | decoder | number_format
+        fallback = {"fallback": self._task.fallback} if self._task.fallback else {}
+        code = {"code": self._code.name, "n": self._code.n}
+        return code | self._channel | kind | decoder | number_format | fallback
 
     def check(self) -> None:
-        _ = self._plans, self._readout_noise
+        _ = [task.plan for task in self._tasks], self._readout_noise
 
     def samples(self, start: int, stop: int) -> Iterator[Sample]:
         """A device's readouts are LLRs, and Gaussian ones analog values."""
@@ -106,9 +107,12 @@ class RoundTrials:
         elif kind == "bits":
             readout = readout < 0
 
-        columns = []
+        columns, finished = [], 0
         for frame in self._frames:
-            result = kernels.decode(frame.plan, readout[:, frame.checks], kind)
+            result = kernels.decode(frame.task.plan, readout[:, frame.checks], kind)
+            if finisher := frame.task.finisher:
+                result = finisher.finish(result, readout[:, frame.checks], kind)
+                finished += int(np.asarray(result.finished).sum())
             failed = _rows_differ(sample.error, frame.variables.start, result.error)
             residual = sample.error[failed, frame.variables] ^ result.error[failed]
             failed[failed] = syndrome_of(frame.witnesses, residual).any(axis=1)
@@ -119,31 +123,36 @@ class RoundTrials:
             "syndrome_recovered": recovered.sum(),
             "failed_wrong_syndrome": (failed & converged & ~recovered).sum(),
             "failed_logical": (failed & converged & recovered).sum(),
+            "finished": finished,
         }
         return Outcomes(failed, iterations, converged, counts)
 
     def review_format(
         self, fixed: int, floating: int, both: int, failures: Callable[[FixedPoint], int]
     ) -> None:
-        if needs_audit(self._plans[0]):
-            warn_if_behind(self._plans[0], fixed, floating, both, failures)
+        if needs_audit(plan := self._tasks[0].plan):
+            warn_if_behind(plan, fixed, floating, both, failures)
 
     @cached_property
-    def _plans(self) -> list[Plan]:
+    def _tasks(self) -> list[RoundTask]:
+        """One for each frame of a shot."""
         task = self._task
         sectors = [None] if task.settings.joint else self._sectors
-        return [RoundTask(task.code, task.settings, sector, task.conditions).plan for sector in sectors]
+        return [
+            RoundTask(task.code, task.settings, sector, task.conditions, fallback=task.fallback)
+            for sector in sectors
+        ]
 
     @cached_property
     def _frames(self) -> list[_Frame]:
         code, by_sector = self._code, self._witnesses()
         if self._task.settings.joint:
-            return [_Frame(self._plans[0], np.s_[0:], np.s_[0:], sparse.block_diag(by_sector, format="csr"))]
+            return [_Frame(self._tasks[0], np.s_[0:], np.s_[0:], sparse.block_diag(by_sector, format="csr"))]
         first_checks = code.hx.shape[0]
         parts = (np.s_[0 : code.n], np.s_[0:first_checks]), (np.s_[code.n :], np.s_[first_checks:])
         return [
-            _Frame(plan, *part, judges)
-            for plan, part, judges in zip(self._plans, parts, by_sector, strict=False)
+            _Frame(task, *part, judges)
+            for task, part, judges in zip(self._tasks, parts, by_sector, strict=False)
         ]
 
     def _witnesses(self) -> list[sparse.csr_matrix]:

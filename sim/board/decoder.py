@@ -49,7 +49,7 @@ _WITH_CYCLES = {Result: BoardResult, JointResult: JointBoardResult, CircuitResul
 def decode_on_board(
     connection: Connection, task: Task, frames: ArrayLike, kind: str, sweep_bits: ArrayLike | None = None
 ) -> Any:
-    """Do what `task.decode` does, and add each frame's `cycles` to the result."""
+    """Do what `task.decode` does before its fallback, and add each frame's `cycles` to the result."""
     fields, cycles = connection.decode_at(
         task.plan, task.quantize(real_array("the readout", frames), kind, sweep_bits)
     )
@@ -59,7 +59,12 @@ def decode_on_board(
 
 class _OnBoard(Prepared):
     def _connect(
-        self, design: Design, conditions: Conditions, port: str | os.PathLike[str], timeout: float
+        self,
+        design: Design,
+        conditions: Conditions,
+        port: str | os.PathLike[str],
+        timeout: float,
+        fallback: str | None,
     ) -> None:
         task = checked_design(design).setup
         if not isinstance(task, RoundTask):
@@ -68,12 +73,12 @@ class _OnBoard(Prepared):
             raise InputError(
                 f"{design} needs a {'JointBoardDecoder' if task.settings.joint else 'BoardDecoder'}"
             )
-        self._prepare(task.at(conditions))
+        self._prepare(task.at(conditions).with_fallback(fallback))
         design.architecture.parameter_values(self._task.plan)  # refuse the noise before the port is opened
         self._connection = Connection(design, port, timeout)
 
     def _decode(self, readout: ArrayLike, kind: str) -> Any:
-        return decode_on_board(self._connection, self._task, readout, kind)
+        return self._task.finish(decode_on_board(self._connection, self._task, readout, kind), readout, kind)
 
     @property
     def retries(self) -> int:
@@ -101,6 +106,7 @@ class BoardDecoder(_OnBoard, Decoder):
         error_rate: the probability of an error. The folded core takes (columns,) too.
         sigma: the readout noise: one number, or (checks,).
         timeout: the seconds that a reply may be late before its request is sent again.
+        fallback: as in `Decoder`. It runs on this computer, and `cycles` does not count it.
 
     Raises:
         InputError: if the design is joint or for a circuit, or its core cannot take this noise.
@@ -115,8 +121,9 @@ class BoardDecoder(_OnBoard, Decoder):
         error_rate: ArrayLike,
         sigma: ArrayLike,
         timeout: float = TIMEOUT,
+        fallback: str | None = None,
     ) -> None:
-        self._connect(design, Conditions(sigma=sigma, error_rate=error_rate), port, timeout)
+        self._connect(design, Conditions(sigma=sigma, error_rate=error_rate), port, timeout, fallback)
 
     def decode_batch(self, readout: ArrayLike, *, kind: str = "analog") -> BoardResult:
         """Decode (frames, checks) as `Decoder.decode_batch` does. The result also has each frame's `cycles`.
@@ -144,8 +151,9 @@ class JointBoardDecoder(_OnBoard, JointDecoder):
         p: PauliLike,
         sigma: ArrayLike,
         timeout: float = TIMEOUT,
+        fallback: str | None = None,
     ) -> None:
-        self._connect(design, Conditions(p, sigma), port, timeout)
+        self._connect(design, Conditions(p, sigma), port, timeout, fallback)
 
     def decode_batch(
         self, hx_readout: ArrayLike, hz_readout: ArrayLike, *, kind: str = "analog"

@@ -28,6 +28,7 @@ _OTHER_KIND = {"analog": ("hard", "bits"), "bits": ("analog", "analog")}
 
 
 class _Keywords(DecoderKeywords, total=False):
+    fallback: str | None
     rounds: int | None
     basis: str | None
     readout_error: float | None
@@ -49,7 +50,10 @@ class Comparison(Report):
 
     shots: int
     fixed: Report
-    """`failures`, `rate`, `mean_iterations` and `syndrome_recovered`. `float` has the same."""
+    """`failures`, `rate`, `mean_iterations` and `syndrome_recovered`. `float` has the same.
+
+    With a fallback, `finished` counts the frames that it finished.
+    """
     both_failed: int
     ratio: Report | None
     """Fixed point's failures over float's, as `low`, `best` and `high`; None unless both have failures."""
@@ -80,7 +84,7 @@ def compare(
         calibration: draw the readouts as this `Calibration`, or its file, says; in a circuit, for every M(p).
         decay: or let a 1 decay during its measurement with this probability, on top of the Gaussian noise.
         arithmetic: the fixed-point format; the default is `FixedPoint()`.
-        decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter` and `memory`, as `Decoder` takes them.
+        decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter`, `memory` and `fallback`, as in `Decoder`.
             `rounds`, with `basis` and `readout_error`, turns a bicycle code into its memory experiment.
             A circuit takes `window`, `detectors`, `solutions` and `max_iter`, as `CircuitDecoder` does.
 
@@ -122,7 +126,7 @@ def compare_point(point: Point, shots: int, progress: Progress = silent) -> Comp
         lambda wider: point.with_settings(arithmetic=wider).run(0, shots).errors,
     )
     report = point.metadata | trials.comparison_keys | {"shots": shots}
-    report |= {name: summarize(stats, point.metadata.get("rounds")) for name, stats in counts.stats.items()}
+    report |= {name: summarize(stats, point.metadata) for name, stats in counts.stats.items()}
     fits = {"ratio": counts.ratio("fixed", "float")}
     if trials.compares_kinds:
         fits["analog_ratio"] = (

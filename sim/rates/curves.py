@@ -46,6 +46,7 @@ _WORDS = {
     "beta": "β = {}",
     "memory": "{}",
     "max_iter": "≤ {} iterations",
+    "fallback": "then {}",
     "p": "p = {}",
     "bias": "X:Y:Z = {}",
     "sigma": "σ = {}",
@@ -62,6 +63,7 @@ _UNSET = {
     "bits": "float",
     "step": "step follows λ",
     "saturation": "full range",
+    "fallback": "no fallback",
     "decay": "",
     "calibration": "",
 }
@@ -137,6 +139,7 @@ def common_label(rows: list[sinter.TaskStats]) -> str:
         "rule",
         "kind",
         "bits",
+        *["fallback"] * bool(first["fallback"]),
         "p",
         "sigma",
         "readout_error",
@@ -181,7 +184,7 @@ def _applies(name: str, fields: Fields) -> bool:
     """Tell a None that is a choice, such as a step that follows λ, from one that means "has no effect"."""
     if name in ("step", "saturation"):
         return fields["bits"] is not None
-    return name in ("bits", "decay", "calibration") or fields[name] is not None
+    return name in ("bits", "fallback", "decay", "calibration") or fields[name] is not None
 
 
 def _label(fields: Fields, names: list[str]) -> str:

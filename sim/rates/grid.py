@@ -26,6 +26,7 @@ class OptionLists(TypedDict, total=False):
     cutoff: OneOrMore[float | None]
     max_iter: OneOrMore[int | None]
     memory: OneOrMore[bool | None]
+    fallback: OneOrMore[str | None]
     rounds: OneOrMore[int | None]
     basis: OneOrMore[str | None]
     readout_error: OneOrMore[float | None]

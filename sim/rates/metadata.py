@@ -30,7 +30,7 @@ _FIRST_KEYS = frozenset(
 # Each key that came later, with the value that it stands for in a row without it.
 _LATER_KEYS: Metadata = dict.fromkeys(
     ("circuit", "rounds", "basis", "readout_error", "kind", "window", "detectors", "solutions")
-) | dict.fromkeys(("calibration", "decay"))
+) | dict.fromkeys(("calibration", "decay", "fallback"))
 # Today's version, and every key with no value.
 BLANK: Metadata = {VERSION_KEY: METADATA_VERSION} | dict.fromkeys(sorted(_FIRST_KEYS)) | _LATER_KEYS
 
@@ -40,7 +40,8 @@ def decoder_name(metadata: Metadata) -> str:
     numbers = f"{metadata['bits']}bit" if metadata["bits"] else "float"
     usual = "analog" if metadata.get("rounds") is None else "bits"
     kind = [] if metadata.get("kind") in (None, usual) else [metadata["kind"]]
-    return "-".join(["joint"] * metadata["joint"] + [metadata["rule"], numbers, *kind])
+    fallback = [metadata["fallback"]] if metadata.get("fallback") else []
+    return "-".join(["joint"] * metadata["joint"] + [metadata["rule"], numbers, *kind, *fallback])
 
 
 def is_sweep_row(row: sinter.TaskStats) -> bool:

@@ -70,14 +70,16 @@ def rate_per_round(stats: sinter.AnonTaskStats, rounds: int) -> sinter.Fit:
     return sinter.Fit(**{name: 1 - (1 - value) ** (1 / rounds) for name, value in whole.items()})
 
 
-def summarize(stats: sinter.AnonTaskStats, rounds: int | None = None) -> dict[str, Any]:
-    """Return the main results as plain numbers. `rounds` is given for a circuit."""
+def summarize(stats: sinter.AnonTaskStats, metadata: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the main results of the point with this metadata, as plain numbers."""
     summary = {
         "failures": stats.errors,
         "rate": vars(rate(stats.errors, stats.shots)),
         "mean_iterations": mean_iterations(stats).best,
     }
-    if rounds is None:
+    if metadata.get("fallback"):
+        summary["finished"] = stats.custom_counts["finished"]
+    if (rounds := metadata.get("rounds")) is None:
         return summary | {"syndrome_recovered": frame_share(stats, "syndrome_recovered").best}
     unconverged = stats.custom_counts["unconverged_right"] + stats.custom_counts["failed_unconverged"]
     return summary | {"rate_per_round": vars(rate_per_round(stats, rounds)), "unconverged": unconverged}

@@ -32,6 +32,7 @@ class Sweep(Report):
     """Each point's metadata, with `shots`, `failures`, `rate`, `mean_iterations` and `syndrome_recovered`.
 
     In place of the last, a circuit's point has `rate_per_round` and `unconverged`.
+    With a fallback, `finished` counts the frames that it finished.
     """
 
 
@@ -69,7 +70,7 @@ def sweep(
         workers: local processes. The default is to work in this one. With more, a script must make
             this call under `if __name__ == "__main__":`.
         scheduler: the address of a Dask scheduler to run on instead.
-        decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter` and `memory`, as `Decoder` takes them.
+        decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter`, `memory` and `fallback`, as in `Decoder`.
             `rounds`, with `basis` and `readout_error`, turns bicycle codes into their memory experiments.
             Circuits take `window`, `detectors`, `solutions` and `max_iter`, as `CircuitDecoder` does.
 
@@ -116,10 +117,7 @@ def sweep(
         rows = run_sweep(
             points, _DEFAULT_LIMITS if limits == Limits() else limits, Path(output), pool, progress
         )
-    summaries = [
-        row.json_metadata | {"shots": row.shots} | summarize(row, row.json_metadata.get("rounds"))
-        for row in rows
-    ]
+    summaries = [row.json_metadata | {"shots": row.shots} | summarize(row, row.json_metadata) for row in rows]
     return Sweep({"output": Path(output), "points": summaries})
 
 

@@ -77,6 +77,17 @@ def test_decoding_on_a_board_prints_what_the_model_does(softsyn, link):
     assert "cycles on average" in run.messages
 
 
+def test_a_fallback_follows_a_board_as_it_does_the_model(softsyn, link):
+    save_readouts("r.npy", 7)
+    options = "r.npy", "--max-iter", 2, "--fallback", "osd", "--json"
+    run = softsyn("board", "decode", *SECTOR, *options, *link)
+    records = [json.loads(line) for line in run.output.splitlines()]
+    assert all(record.pop("cycles") > 0 for record in records)
+    assert records == [json.loads(line) for line in softsyn("decode", CODE, *options).output.splitlines()]
+    finished = sum(record["finished"] for record in records)
+    assert finished and f"the fallback finished {finished};" in run.messages
+
+
 def test_joint_json_lines_add_the_cycles_to_the_models(softsyn):
     save_readouts("hx.npy", 7)
     save_readouts("hz.npy", 7, seed=1)

@@ -43,13 +43,28 @@ def test_one_bitstream_equals_the_model_for_any_run_time_values(design, board, n
     assert set(result.converged) == {False, True}
 
 
+def test_a_fallback_follows_the_board_and_is_no_part_of_its_design(design, board):
+    model, frames = Decoder(design.code.hz, arithmetic=FixedPoint(), **NOISE, fallback="lsd"), readouts(30)
+    with BoardDecoder(design, board, **NOISE, **PATIENT, fallback="lsd") as decoder:
+        result = decoder.decode_batch(frames)
+    assert_equal(result, model.decode_batch(frames))
+    assert result.finished.any()
+    with pytest.raises(InputError, match="runs on the host"):
+        Design(design.code, fallback="lsd")
+
+
 def test_a_joint_board_equals_the_model(joint_design):
     noise, frames = {"p": (0.02, 0.02, 0.1), "sigma": 0.5}, (readouts(40, seed=1), readouts(40, seed=2))
     model = JointDecoder(joint_design.code, arithmetic=FixedPoint(), **noise)
     with simulated_board(joint_design) as port:
         with JointBoardDecoder(joint_design, port, **noise, **PATIENT) as decoder:
             result, one = decoder.decode_batch(*frames), decoder.decode(frames[0][0], frames[1][0])
+        with JointBoardDecoder(joint_design, port, **noise, **PATIENT, fallback="osd") as decoder:
+            finished = decoder.decode_batch(*frames)
     assert_equal(result, model.decode_batch(*frames))
+    model = JointDecoder(joint_design.code, arithmetic=FixedPoint(), **noise, fallback="osd")
+    assert_equal(finished, model.decode_batch(*frames))
+    assert finished.finished.any() and (finished.cycles == result.cycles).all()
     assert one.cycles == result.cycles[0] == joint_design.latency_cycles(one.iterations)
 
 
