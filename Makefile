@@ -62,6 +62,7 @@ bench-speed: setup
 bench-circuits: setup
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[bench]'
 	$(BIN)/python bench/circuits.py
+	$(BIN)/python bench/accuracy.py --failures 100
 
 bench-stream: setup
 	$(BIN)/python bench/stream.py

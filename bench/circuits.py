@@ -1,4 +1,4 @@
-"""The circuit decoder's error rates and speed, beside relay-bp, BP+OSD and PyMatching on the same shots.
+"""The circuit decoder's error rates and speed, beside relay-bp and BP+OSD on the same shots.
 
 Run `make bench-circuits`. It prints the tables of docs/circuits.md, and resumes if it was interrupted.
 Times are CPU time on one core.
@@ -22,8 +22,8 @@ from softsyn.cli.progress import progress_bar
 from softsyn.model import CircuitDecoder, Decoder, load_code, memory_circuit
 from softsyn.model.circuits.faults import Faults
 from softsyn.model.circuits.problem import Problem
+from softsyn.model.circuits.settings import CircuitSettings
 from softsyn.model.codes.channel import syndrome_of
-from softsyn.sim import sinter_decoders
 from softsyn.sim.rates.curves import curves
 from softsyn.sim.rates.grid import grid
 from softsyn.sim.rates.point import Point
@@ -64,7 +64,7 @@ class Peer:
     """Another decoder, on the detectors and the faults that ours uses."""
 
     def __init__(self, make: Callable[[Faults], Decode], circuit: stim.Circuit) -> None:
-        problem = Problem.of(circuit, "auto")
+        problem = Problem.of(circuit, CircuitSettings())
         self._decode, self._detectors = make(problem.faults), problem.rounds.detectors
         self._observables = sparse.csr_matrix(problem.faults.observables)
 
@@ -222,55 +222,9 @@ def scaling() -> None:
     )
 
 
-def surface_codes(study: Study) -> None:
-    noises = "after_clifford_depolarization after_reset_flip_probability before_measure_flip_probability"
-    noises += " before_round_data_depolarization"
-    shots = {(3, 0.001): 400_000, (3, 0.005): 40_000, (5, 0.001): 2_000_000, (5, 0.005): 40_000}
-    circuits = {
-        (d, p): stim.Circuit.generated(
-            "surface_code:rotated_memory_z", distance=d, rounds=d, **dict.fromkeys(noises.split(), p)
-        )
-        for d, p in shots
-    }
-    tasks = [
-        sinter.Task(
-            circuit=circuit,
-            json_metadata={"d": d, "p": p},
-            collection_options=sinter.CollectionOptions(max_shots=shots[d, p]),
-        )
-        for (d, p), circuit in circuits.items()
-    ]
-    tell("surface codes, through sinter")
-    collected = sinter.collect(
-        num_workers=study.workers.size(),
-        tasks=tasks,
-        decoders=["softsyn", "pymatching"],
-        custom_decoders=sinter_decoders(),
-        save_resume_filepath=study.data("circuits-surface"),
-    )
-    found = {(row.json_metadata["d"], row.json_metadata["p"], row.decoder): row for row in collected}
-    table = []
-    for (d, p), circuit in circuits.items():
-        ours, matching = found[d, p, "softsyn"], found[d, p, "pymatching"]
-        sample = circuit.compile_detector_sampler(seed=0).sample(40_000, separate_observables=True)
-        plain = Peer(plain_min_sum, circuit).run(*sample)
-        ratios = (in_words(rate_ratio(each, matching), ".2f") for each in (ours, plain))
-        table.append([d, p, f"{ours.shots:,}", matching.errors, ours.errors, *ratios])
-    headings = [
-        "Distance",
-        "p",
-        "Shots",
-        "PyMatching",
-        "softsyn",
-        "softsyn / PyMatching",
-        "Plain min-sum / PyMatching",
-    ]
-    print_markdown("stim's rotated surface code", headings, table)
-
-
 if __name__ == "__main__":
     with study_from_arguments(__doc__) as arguments:
         speed()
         scaling()
-        for part in analog, surface_codes, accuracy, windows, peers:
+        for part in analog, accuracy, windows, peers:
             part(arguments)

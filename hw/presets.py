@@ -32,7 +32,7 @@ class Preset:
         """Return the options of its task. `rounds` amends the length of a streaming one."""
         if rounds is not None and self.rounds is None:
             raise InputError("`preset` is for one round, and not for a circuit; leave it out")
-        return {**vars(self.settings), "rounds": self.rounds if rounds is None else rounds}
+        return {**self.settings.keywords(), "rounds": self.rounds if rounds is None else rounds}
 
     def design(self, p: float | None = None) -> "Design":
         """Return the design. `p` is for the circuit of a streaming one."""

@@ -1,7 +1,6 @@
 """The manifest: all that someone needs to know to wire up a generated module. See docs/core.md."""
 
 import math
-from dataclasses import asdict
 from importlib import metadata
 from typing import Any
 
@@ -19,7 +18,7 @@ MANIFEST_VERSION = 1
 
 def describe(design: Design) -> dict[str, Any]:
     """Return the part that a manifest and a synthesis report share."""
-    described, decoder = design.architecture.describe(), asdict(design.settings)
+    described, decoder = design.architecture.describe(), design.settings.describe()
     if decoder.get("cutoff") == math.inf:
         decoder["cutoff"] = "inf"  # JSON has no such number
     return {

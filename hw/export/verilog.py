@@ -6,7 +6,6 @@ import sys
 import zlib
 from collections import Counter
 from collections.abc import Container
-from dataclasses import asdict
 
 from amaranth.back.rtlil import convert
 from amaranth.lib import wiring
@@ -61,7 +60,7 @@ def module_name(design: Design, chosen: str | None = None, *, variant: object = 
         variant: whatever else shapes the module, beside the design.
     """
     if chosen is None:
-        options = json.dumps([design.architecture.fingerprint, asdict(design.settings), variant])
+        options = json.dumps([design.architecture.fingerprint, design.settings.describe(), variant])
         return f"{design_name(design)}_{zlib.crc32(options.encode()):08x}"
     if (
         not re.fullmatch("[A-Za-z][A-Za-z0-9_]*", chosen)

@@ -1,10 +1,49 @@
-"""The detectors of the observables' own basis, found from the error model alone."""
+"""The bases of a CSS experiment, found from the error model alone."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from .faults import Faults
 
-__all__ = ["observable_basis"]
+__all__ = ["Bases", "find_bases", "observable_basis"]
+
+
+class Bases(NamedTuple):
+    """The basis, 0 or 1, of each detector and of each observable. The first observable is in basis 0."""
+
+    detectors: np.ndarray
+    observables: np.ndarray
+
+
+def find_bases(faults: Faults) -> Bases | None:
+    """Return the two bases, or None unless some fault shows in both and every observable is in one."""
+    count = faults.observables.shape[0]
+    incidence, flips = faults.detectors.T.astype(bool), faults.observables.tocsr()
+
+    def share_faults(some: np.ndarray, others: np.ndarray) -> bool:
+        return bool(((incidence @ some) & (incidence @ others)).any())
+
+    if share_faults(own := observable_basis(faults), ~own):
+        return Bases((~own).astype(np.int64), np.zeros(count, np.int64))
+
+    # There may be observables in both bases, so find each one's own.
+    every, sides = np.ones(faults.detectors.shape[0], bool), np.zeros((2, faults.detectors.shape[0]), bool)
+    observables = np.zeros(count, np.int64)
+    for number in range(count):
+        flipping = incidence[flips[number].indices]
+        seen = flipping.getnnz(axis=1) > 0
+        # A basis sees every fault that flips one of its observables.
+        known = [(flipping @ side)[seen].all() for side in sides]
+        if any(known):
+            observables[number] = known.index(True)
+            continue
+        own = observable_basis(faults.within(every, np.arange(count) == number))
+        observables[number] = share_faults(own, sides[0]) and not (own & sides[0]).any()
+        sides[observables[number]] |= own
+    if (sides[0] & sides[1]).any() or not share_faults(sides[0], ~sides[0]):
+        return None
+    return Bases((~sides[0]).astype(np.int64), observables)
 
 
 def observable_basis(faults: Faults) -> np.ndarray:

@@ -2,12 +2,13 @@
 
 from functools import partial
 
+from ..frames.result import CircuitResult
 from ..support.reports import Advance
 from . import sliding
 from .inputs import Shots, in_detectors
 from .plan import CircuitPlan
 
-__all__ = ["decode_shots"]
+__all__ = ["decode_shots", "result_of"]
 
 
 def decode_shots(plan: CircuitPlan, shots: Shots, advance: Advance | None = None) -> sliding.Outcome:
@@ -18,3 +19,8 @@ def decode_shots(plan: CircuitPlan, shots: Shots, advance: Advance | None = None
     searches = len(sliding.positions(plan, kind)) * plan.settings.solutions
     finished = None if advance is None else lambda count: advance(count / searches)
     return sliding.decode(plan, values, kind, partial(decode_window, finished=finished), swept)
+
+
+def result_of(plan: CircuitPlan, outcome: sliding.Outcome) -> CircuitResult:
+    result = CircuitResult(outcome.observables, outcome.iterations, outcome.converged)
+    return result._with(finished=outcome.finished) if plan.settings.fallback else result

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ..decoding.hashing import scramble
 
-__all__ = ["Faults", "binary_columns", "column_extremes", "fingerprints"]
+__all__ = ["Faults", "binary_columns", "column_extremes", "fingerprints", "llrs_of"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +60,8 @@ class Faults:
         chosen = self.select(first[harmless:])
         return Faults(chosen.detectors, chosen.observables, probabilities[harmless:]), columns - harmless
 
-    def without_twins(self) -> "Faults":
-        """Join faults that differ only in their observables, under those of the likeliest.
+    def without_twins(self) -> tuple["Faults", np.ndarray]:
+        """Join faults that differ only in their observables, under those of the likeliest, as `merged` does.
 
         No syndrome can speak for another, and a quantized prior might not tell them apart.
         """
@@ -69,18 +69,35 @@ class Faults:
         seen = fingerprints(self.detectors, scramble(np.arange(self.detectors.shape[0])))
         _, first, groups = np.unique(seen[order], return_index=True, return_inverse=True)
         if len(first) == len(self):
-            return self
+            return self, np.arange(len(self))
         likeliest = np.empty_like(order)
         likeliest[order] = order[first[groups]]
         # A fault that is expected to happen is no rival of its twins.
         likeliest = np.where(self.probabilities[likeliest] > 0.5, np.arange(len(self)), likeliest)
-        return Faults(self.detectors, self.observables[:, likeliest], self.probabilities).merged()[0]
+        return Faults(self.detectors, self.observables[:, likeliest], self.probabilities).merged()
 
     def llrs(self) -> np.ndarray:
-        """Return each fault's prior, in single precision so that rounds which repeat are exactly equal."""
-        with np.errstate(divide="ignore"):
-            exact = np.log1p(-self.probabilities) - np.log(self.probabilities)
-        return np.asarray(exact.astype(np.float32), np.float64)
+        return llrs_of(self.probabilities)
+
+    def within(self, detectors: np.ndarray, observables: np.ndarray) -> "Faults":
+        """Return each fault's part on the detectors and the observables of two masks."""
+        return Faults(
+            _masked(self.detectors, detectors), _masked(self.observables, observables), self.probabilities
+        )
+
+
+def llrs_of(probabilities: np.ndarray) -> np.ndarray:
+    """Return priors, in single precision so that rounds which repeat are exactly equal."""
+    with np.errstate(divide="ignore"):
+        exact = np.log1p(-probabilities) - np.log(probabilities)
+    return np.asarray(exact.astype(np.float32), np.float64)
+
+
+def _masked(matrix: sparse.csc_matrix, rows: np.ndarray) -> sparse.csc_matrix:
+    masked = matrix.copy()
+    masked.data = masked.data * rows[masked.indices]
+    masked.eliminate_zeros()
+    return masked
 
 
 def binary_columns(rows: np.ndarray, sizes: np.ndarray, height: int) -> sparse.csc_matrix:

@@ -26,6 +26,7 @@ class Measurements:
     """The qubit that each one reads; -1 unless that is a single one."""
     inverted: np.ndarray
     """Whether the record holds the opposite of what is read."""
+    is_herald: np.ndarray
 
     @classmethod
     def of(cls, circuit: stim.Circuit) -> Self:
@@ -34,6 +35,7 @@ class Measurements:
         probabilities: list[float] = []
         operators: list[int] = []
         readings: list[tuple[int, int]] = []
+        heralds: list[bool] = []
         numbers: dict[object, int] = {}
         for instruction in circuit.flattened():
             name, arguments = instruction.name, instruction.gate_args_copy()
@@ -43,6 +45,7 @@ class Measurements:
                 observables[int(arguments[0])] += _records(instruction, len(operators))
             elif count := instruction.num_measurements:
                 probabilities += [arguments[0] if arguments and not is_herald(name) else 0] * count
+                heralds += [is_herald(name)] * count
                 if is_herald(name) or name == "MPAD":
                     operators += [-1] * count
                     readings += [(-1, 0)] * count
@@ -60,6 +63,7 @@ class Measurements:
             np.array(operators, np.int64),
             qubits,
             inverted > 0,
+            np.array(heralds, bool),
         )
 
     def flips(self) -> Faults:

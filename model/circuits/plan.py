@@ -1,7 +1,8 @@
 """A circuit and a decoder's settings, worked out into the windows that its implementations decode."""
 
 import hashlib
-from dataclasses import fields, is_dataclass
+from collections.abc import Iterator
+from dataclasses import fields, is_dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
@@ -10,17 +11,19 @@ import stim
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..decoding.relay_rule import RelayArithmetic
+from ..decoding.evidence import Evidence
+from ..decoding.relay_rule import RelayArithmetic, RelayRule
 from ..decoding.window import Window
 from ..frames.noise import check_sigma
 from ..support.errors import InputError
 from .measurements import Measurements
-from .problem import Problem, misread_llrs
+from .problem import Problem
+from .scope import Scope
 from .settings import CircuitSettings
 from .soft_values import Readout, WindowReadout, noiseless_parities, sigma_for
 from .source import Source
 from .sweeps import SweepBits
-from .windows import cut_windows
+from .windows import Cut, cut_windows
 
 __all__ = ["CircuitPlan", "Position"]
 
@@ -32,9 +35,11 @@ class Position(NamedTuple):
 
     window: Window
     reads: np.ndarray | WindowReadout
-    """The detector of each check, or the tables for measurements; both count from `first`."""
+    """The detector of each check and then of each herald, or the tables for measurements. Both count from
+    `first`."""
     first: int
     committed_checks: int
+    heralds: Evidence
 
 
 class CircuitPlan:
@@ -46,24 +51,44 @@ class CircuitPlan:
                 f"a circuit decoder takes a stim.Circuit or a stim.DetectorErrorModel, not a "
                 f"{type(source).__name__}; read a file with stim.Circuit.from_file"
             )
-        problem = Problem.of(source, settings.detectors)
+        problem = Problem.of(source, settings)
         self.source = source.copy()
         self.settings = settings
-        self.rounds = problem.rounds
+        self.rounds, self.scope = problem.rounds, problem.scope
         self.faults = len(problem.faults)
         self.mostly_quiet = bool((problem.faults.probabilities <= 0.5).all())
         """Whether every detector is 0 more often than 1."""
-        self.arithmetic = RelayArithmetic(settings.arithmetic, problem.typical_priors(), settings.relay)
+        self.arithmetic = RelayArithmetic(
+            settings.arithmetic, problem.typical_priors(), _rule(settings, self.scope)
+        )
+        self.looks_up_single_faults = (
+            self.scope.has_strings and not settings.joint and settings.window is None
+        )
         self._sigma = None if sigma is None else check_sigma(sigma, self.circuit.num_measurements)
 
         shared, unmeasured = _Shared(), np.zeros(self.faults, bool)
         self.hard_positions = []
-        for cut in cut_windows(problem, self.arithmetic, settings.window, unmeasured):
-            first = int(cut.detectors.min())
+        for cut in self._cuts(problem, unmeasured):
+            first = int(cut.read_detectors.min())
             position = Position(
-                shared(cut.window), shared(cut.detectors - first), first, cut.committed_checks
+                shared(cut.window),
+                shared(cut.read_detectors - first),
+                first,
+                cut.committed_checks,
+                shared(cut.heralds),
             )
             self.hard_positions.append(position)
+
+    def _cuts(self, problem: Problem, measured: np.ndarray) -> Iterator[Cut]:
+        # Solutions are compared on both bases, so both must then be solved.
+        test_all = self.settings.solutions > 1
+        return cut_windows(problem, self.arithmetic, self.settings.window, measured, test_all=test_all)
+
+    @property
+    def adaptations(self) -> dict[str, int]:
+        """How the decoder differs from that of a stated format. Stored results are told apart by this."""
+        found = {"headroom": self.arithmetic.rule.headroom, "heralds": len(self.scope.heralds)}
+        return {name: value for name, value in found.items() if value}
 
     @property
     def circuit(self) -> stim.Circuit:
@@ -78,8 +103,12 @@ class CircuitPlan:
     def description(self) -> str:
         used, total, window = len(self.rounds.detectors), self.source.num_detectors, self.settings.window
         detectors = f"all {total:,} detectors"
-        if used < total:
+        heralds = len(self.scope.heralds)
+        if used + heralds < total:
             detectors = f"the {used:,} of {total:,} detectors in the observables' basis"
+        detectors += " in two bases" * self.settings.joint + f", with {heralds:,} heralds" * (heralds > 0)
+        if headroom := self.arithmetic.rule.headroom:
+            detectors += f", {1 << headroom} times the range for strings of faults"
         rounds = f"{self.rounds.measured:,} round{'s' * (self.rounds.measured > 1)}"
         manner = "decoded whole"
         if window and len(self.hard_positions) > 1:
@@ -98,12 +127,14 @@ class CircuitPlan:
     @cached_property
     def soft_positions(self) -> list[Position]:
         """The positions for shots that give each measurement's value, which replaces its flip probability."""
-        problem, columns = Problem.without_readout_error(self.circuit, self.rounds)
+        problem, columns = Problem.with_flips(self.circuit, self.rounds, self.scope)
         readout, shared, positions = Readout(self.circuit, columns, self._sigma), _Shared(), []
         measured = np.isin(np.arange(len(problem.faults)), columns)
-        for cut in cut_windows(problem, self.arithmetic, self.settings.window, measured):
+        for cut in self._cuts(problem, measured):
             tables, first = readout.of_window(cut)
-            positions.append(Position(shared(cut.window), shared(tables), first, cut.committed_checks))
+            positions.append(
+                Position(shared(cut.window), shared(tables), first, cut.committed_checks, shared(cut.heralds))
+            )
         return positions
 
     @cached_property
@@ -122,17 +153,30 @@ class CircuitPlan:
     @cached_property
     def misread_llrs(self) -> np.ndarray:
         """The |LLR| of each measurement that makes its raw bit count as it does in the detectors."""
-        return misread_llrs(self.circuit, self.rounds)
+        problem, columns = Problem.with_flips(self.circuit, self.rounds, self.scope, weighed=True)
+        return np.append(problem.faults.llrs(), np.inf)[columns].min(axis=0)
 
     @cached_property
     def sweep_bits(self) -> SweepBits:
-        return SweepBits(self.circuit, self.measurements.detectors[self.rounds.detectors])
+        return SweepBits(self.circuit, self.measurements.detectors[self.scope.checks])
 
     @property
     def largest_sigma(self) -> float | None:
         """The most noise on an analog value; None if neither the user nor the circuit has said."""
         largest = float(self.sigma.max())
         return largest if largest or self._sigma is not None else None
+
+
+def _rule(settings: CircuitSettings, scope: Scope) -> RelayRule:
+    """A string of n faults needs messages of about n priors. Elsewhere an early saturation helps."""
+    if not scope.has_strings:
+        return settings.relay
+    for_hardware = settings.arithmetic is not None and settings.window is not None
+    return replace(
+        settings.relay,
+        headroom=0 if settings.has_stated_format else 1 if for_hardware else 3,
+        least_iterations=1 if settings.joint else 6,
+    )
 
 
 class _Shared:

@@ -15,20 +15,31 @@ __all__ = ["Rounds", "find_rounds"]
 
 
 class Rounds(NamedTuple):
-    """Detectors in the order of their rounds. Round r has those from `starts[r]` up to `starts[r + 1]`."""
+    """Detectors in the order of their rounds. With two `bases`, each round has a slice for each.
+
+    Slice s has the detectors from `starts[s]` up to `starts[s + 1]`. With one basis, a slice is a round.
+    """
 
     detectors: np.ndarray
     starts: np.ndarray
     found_from: str
+    bases: int = 1
 
     @property
     def measured(self) -> int:
         """How often the checks are measured. The last round of detectors comes from the final readout."""
-        return max(1, len(self.starts) - 2)
+        return max(1, (len(self.starts) - 1) // self.bases - 1)
 
     def of_rows(self, rows: np.ndarray) -> np.ndarray:
-        """Return the round of each of these places in `detectors`."""
+        """Return the slice of each of these places in `detectors`."""
         return np.searchsorted(self.starts, rows, side="right") - 1
+
+    def sliced(self, bases: np.ndarray) -> "Rounds":
+        """Part each round in two, given the basis of every detector of the source."""
+        slices = 2 * self.of_rows(np.arange(len(self.detectors))) + bases[self.detectors]
+        order = np.argsort(slices, kind="stable")
+        starts = np.searchsorted(slices[order], np.arange(2 * len(self.starts) - 1))
+        return Rounds(self.detectors[order], starts, self.found_from, 2)
 
 
 def find_rounds(source: Source, detectors: np.ndarray, matrix: sparse.csc_matrix) -> Rounds:

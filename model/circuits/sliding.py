@@ -1,20 +1,17 @@
 """Decode shots window by window. Between windows, a shot keeps only a few bits."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..decoding.relay_rule import RelayArithmetic, first_leg
-from ..decoding.window import Window, WindowResult
+from ..decoding.relay_rule import RelayArithmetic
 from .plan import CircuitPlan, Position
+from .search import WindowDecoder, search
 from .soft_values import WindowReadout
 
-__all__ = ["Outcome", "WindowDecoder", "decode", "positions", "slide"]
-
-# The reference's or the kernel's `decode_window`.
-WindowDecoder = Callable[[Window, RelayArithmetic, np.ndarray, np.ndarray, int, int], WindowResult]
+__all__ = ["Outcome", "decode", "positions", "slide"]
 
 # The checks of all shots that a window takes on at once. A kernel's lanes run empty at the end of each batch.
 _BATCH_CHECKS = 1 << 26
@@ -28,6 +25,8 @@ class Outcome(NamedTuple):
     iterations: np.ndarray
     converged: np.ndarray
     passes: np.ndarray
+    finished: np.ndarray
+    """Whether the fallback gave the answer of any window."""
 
 
 def decode(
@@ -38,7 +37,10 @@ def decode(
     swept: np.ndarray | None = None,
 ) -> Outcome:
     """Decode detector bits or soft values. `swept` says which of the values the sweep bits have flipped."""
-    largest = max(position.window.matrix.shape[0] for position in positions(plan, kind))
+    largest = max(
+        max(position.window.matrix.shape[0], len(position.window.measured))
+        for position in positions(plan, kind)
+    )
     batch, parts = max(1, _BATCH_CHECKS // largest), []
     for start in range(0, max(len(shots), 1), batch):
         rows = slice(start, start + batch)
@@ -58,18 +60,20 @@ def slide(
     count, width = len(shots), plan.source.num_observables
     observables, converged = np.zeros((count, width), np.uint8), np.ones(count, bool)
     iterations, passes = np.zeros((2, count), np.int64)
+    finished = np.zeros(count, bool)
     # What the committed faults do to the first checks of the next window.
     carry = np.zeros((count, 0), np.uint8)
     for position in positions(plan, kind):
         syndromes, priors = _read(position, plan.arithmetic, shots, kind, swept)
         syndromes[:, : carry.shape[1]] ^= carry
-        found = _lightest(plan, position.window, syndromes, priors, decode_window)
+        found, handed_over = search(plan, position.window, syndromes, priors, decode_window)
+        finished = finished | handed_over
         observables, converged = observables ^ found.flips[:, :width], converged & found.converged
         iterations, passes = iterations + found.iterations, passes + found.passes
         # A fault can reach past a short commit, into the window after the next.
         still_ahead, carry = carry[:, position.committed_checks :], found.flips[:, width:]
         carry[:, : still_ahead.shape[1]] ^= still_ahead
-        yield Outcome(observables.view(bool), iterations, converged, passes)
+        yield Outcome(observables.view(bool), iterations, converged, passes, finished)
 
 
 def positions(plan: CircuitPlan, kind: str) -> list[Position]:
@@ -82,34 +86,20 @@ def _read(
     """Return a window's syndromes, and the priors of its measured variables."""
     window, reads = position.window, position.reads
     base = window.priors[window.measured]
-    syndromes = np.empty((len(shots), window.matrix.shape[0]), np.uint8)
+    checks = window.matrix.shape[0]
+    syndromes = np.empty((len(shots), checks), np.uint8)
     priors = np.empty((len(shots), len(base)), np.int16 if arithmetic.fixed else np.float32)
     for start in range(0, len(shots), _READOUT_SHOTS):  # few enough to stay in the cache
         rows = slice(start, start + _READOUT_SHOTS)
         values = shots[rows, position.first :]
+        priors[rows] = base
         if isinstance(reads, WindowReadout):
-            flipped = None if swept is None else swept[rows, position.first :]
-            syndromes[rows] = reads.syndromes(values, kind, flipped)
-            priors[rows] = reads.priors(values, kind, arithmetic, base)
+            flips = len(reads.variable_starts)
+            bits = reads.syndromes(values, kind, None if swept is None else swept[rows, position.first :])
+            priors[rows, :flips] = reads.priors(values, kind, arithmetic, base[:flips])
         else:
-            syndromes[rows] = values[:, reads]
+            bits = values[:, reads]
+        syndromes[rows] = bits[:, :checks]
+        if len(position.heralds):
+            priors[rows] = position.heralds.lower(priors[rows], bits[:, checks:])
     return syndromes, priors
-
-
-def _lightest(
-    plan: CircuitPlan, window: Window, syndromes: np.ndarray, priors: np.ndarray, decode_window: WindowDecoder
-) -> WindowResult:
-    """Search once for each solution that the settings ask for, and keep the first of the lightest."""
-    settings = plan.settings
-    attempts = (
-        decode_window(window, plan.arithmetic, syndromes, priors, first_leg(attempt), settings.max_iter)
-        for attempt in range(settings.solutions)
-    )
-    best = next(attempts)
-    for found in attempts:
-        better = found.converged & (~best.converged | (found.weight < best.weight))
-        best.flips[better], best.weight[better] = found.flips[better], found.weight[better]
-        best.converged[better] = True
-        best.iterations[:] += found.iterations
-        best.passes[:] += found.passes
-    return best

@@ -83,27 +83,30 @@ class WindowReadout:
 
 
 class Readout:
-    """A circuit's measurement record, with each measurement's column of a problem, or -1."""
+    """A circuit's measurement record, with each measurement's column of a problem in each basis, or -1."""
 
     def __init__(self, circuit: stim.Circuit, columns: np.ndarray, sigma: np.ndarray | None) -> None:
         measurements = Measurements.of(circuit)
         self._detectors = measurements.detectors
         self._noiseless = noiseless_parities(circuit, measurements)
-        count = len(columns)
+        count = columns.shape[1]
         self._sigma = sigma_for(measurements.flip_probabilities) if sigma is None else sigma
         self._swapped = (measurements.flip_probabilities > 0.5).astype(np.uint8)
         # A row for each column of the problem, after one for the measurements that have none.
-        self._by_column = sparse.csr_matrix((np.ones(count, bool), (columns + 1, np.arange(count))))
+        self._by_column = sparse.csr_matrix(
+            (np.ones(columns.size, bool), (columns.ravel() + 1, np.arange(columns.size) % count))
+        )
 
     def of_window(self, cut: Cut) -> tuple[WindowReadout, int]:
         """Return the tables of one window, and the first measurement that it reads."""
-        parities, flips = self._detectors[cut.detectors], self._by_column[cut.measured_columns + 1]
+        detectors = cut.read_detectors
+        parities, flips = self._detectors[detectors], self._by_column[cut.measured_columns + 1]
         compared = np.unique(parities.indices)
         first = int(min([*compared[:1], *flips.indices], default=0))
         tables = WindowReadout(
             compared=compared - first,
             parities=parities[:, compared],
-            noiseless=self._noiseless[cut.detectors],
+            noiseless=self._noiseless[detectors],
             weighed=flips.indices - first,
             variable_starts=flips.indptr[:-1],
             sigma=self._sigma[flips.indices],

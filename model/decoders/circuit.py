@@ -4,7 +4,7 @@ import numpy as np
 import stim
 from numpy.typing import ArrayLike
 
-from ..circuits.decode import decode_shots
+from ..circuits.decode import decode_shots, result_of
 from ..circuits.inputs import check_shots
 from ..circuits.plan import CircuitPlan
 from ..circuits.settings import CircuitSettings
@@ -20,8 +20,9 @@ class CircuitDecoder:
 
     Args:
         circuit: a circuit with its noise, or a detector error model.
-        arithmetic: a `FixedPoint` for the hardware's bits, or None for floating point. That rounds nothing,
-            but saturates where the default `FixedPoint` does.
+        arithmetic: a `FixedPoint`, or None for floating point, which rounds nothing but still saturates.
+            With None or `FixedPoint()` the range follows the circuit. A format with any field stated, such
+            as `FixedPoint(6)`, is taken as it is.
         window: (W, C) decodes W rounds at a time and commits the oldest C. None decodes a shot whole.
         detectors: "all", or "basis" for those of the observables' basis in a CSS experiment. "auto" takes
             the basis where detectors are crowded with faults, as in a bicycle code.
@@ -29,10 +30,13 @@ class CircuitDecoder:
         max_iter: the iteration limit of one search in one window.
         sigma: the noise on analog values: one number, or (measurements,). None takes the noise whose
             sign errs as often as the circuit's M(p) says.
+        joint: decode the two bases of a CSS experiment as two graphs that send each other hints.
+        fallback: "osd" or "lsd" hands each window that does not converge to the ldpc package, and the
+            result's `finished` marks its shot. `iterations` and `converged` stay those of min-sum.
 
     Raises:
         InputError: if the circuit is too large, is not deterministic, lacks detectors, observables or noise,
-            or has faults that are too long for the window.
+            has faults that are too long for the window, or has no two bases for `joint`.
 
     Example:
         >>> import stim
@@ -54,9 +58,17 @@ class CircuitDecoder:
         solutions: int = CircuitSettings.solutions,
         max_iter: int = CircuitSettings.max_iter,
         sigma: ArrayLike | None = None,
+        joint: bool = False,
+        fallback: str | None = None,
     ) -> None:
         settings = CircuitSettings(
-            arithmetic=arithmetic, window=window, detectors=detectors, solutions=solutions, max_iter=max_iter
+            arithmetic=arithmetic,
+            window=window,
+            detectors=detectors,
+            solutions=solutions,
+            max_iter=max_iter,
+            joint=joint,
+            fallback=fallback,
         )
         self._plan = CircuitPlan(circuit, settings, sigma)
 
@@ -71,7 +83,7 @@ class CircuitDecoder:
     @property
     def detectors(self) -> np.ndarray:
         """The indices of the detectors in use, in ascending order. Shots always hold all of them."""
-        return np.sort(self._plan.rounds.detectors)
+        return np.union1d(self._plan.scope.checks, self._plan.scope.heralds)
 
     @property
     def description(self) -> str:
@@ -97,7 +109,7 @@ class CircuitDecoder:
                 not given.
         """
         outcome = decode_shots(self._plan, check_shots(self._plan, shots, kind, sweep_bits))
-        return CircuitResult(outcome.observables, outcome.iterations, outcome.converged)
+        return result_of(self._plan, outcome)
 
     def decode(
         self, shot: ArrayLike, *, kind: str = "bits", sweep_bits: ArrayLike | None = None

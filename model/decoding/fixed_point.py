@@ -5,9 +5,16 @@ from dataclasses import dataclass
 from ..support.errors import unknown_name
 from ..support.validation import real_number, whole_number
 
-__all__ = ["ROUNDINGS", "FixedPoint"]
+__all__ = ["ROUNDINGS", "FixedPoint", "is_stated"]
 
 ROUNDINGS = ("nearest", "truncate")
+
+
+class _Unstated(int):
+    """A default, which a decoder may improve on. It is equal to the same number given by a user."""
+
+
+_DEFAULT_BITS = _Unstated(6)
 
 
 @dataclass(frozen=True)
@@ -27,13 +34,14 @@ class FixedPoint:
         InputError: if a number is out of range, or the rounding is unknown.
     """
 
-    bits: int = 6
+    bits: int = _DEFAULT_BITS
     step: float | None = None
     rounding: str = "nearest"
     saturation: int | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "bits", whole_number("bits", self.bits, 3, 16))
+        if not isinstance(self.bits, _Unstated):
+            object.__setattr__(self, "bits", whole_number("bits", self.bits, 3, 16))
         if self.step is not None:
             step = real_number("step", self.step, "from 1e-6 to 1e6", lambda step: 1e-6 <= step <= 1e6)
             object.__setattr__(self, "step", step)
@@ -42,3 +50,10 @@ class FixedPoint:
         if self.saturation is not None:
             saturation = whole_number("saturation", self.saturation, 1, (1 << (self.bits - 1)) - 1)
             object.__setattr__(self, "saturation", saturation)
+
+
+def is_stated(number_format: FixedPoint | None) -> bool:
+    """Tell a format that the user chose, in any of its fields, from `FixedPoint()` and floating point."""
+    if number_format is None:
+        return False
+    return not isinstance(number_format.bits, _Unstated) or number_format != FixedPoint()

@@ -24,18 +24,19 @@ def decode_window(
     matrix, rule, shots = window.matrix, arithmetic.rule, len(syndromes)
     groups = group_by_degree(matrix, np.arange(matrix.shape[0]))
     edge_to_variable = edges_to_variables(matrix, window.priors.dtype)
-    rounds = np.arange(window.rounds)
-    check_rounds = np.repeat(rounds, np.diff(window.check_starts))
-    edge_rounds = np.repeat(check_rounds, np.diff(matrix.indptr))
-    variable_rounds = window.variable_rounds
-    # Whether the checks of one round can meet the variables of another.
-    meets = (rounds[:, np.newaxis] >= rounds) & (rounds[:, np.newaxis] <= rounds + window.reach)
+    slices, variable_slices = np.arange(window.slices), window.variable_slices
+    edge_slices = np.repeat(window.check_slices, np.diff(matrix.indptr))
+    checks_in = window.check_slices[:, np.newaxis] == slices
+    # Whether the checks of one slice can meet the variables of another.
+    meets = np.isin(slices[:, np.newaxis] - slices, window.bases * np.arange(window.reach + 1))
+
+    weighed = window.tested[variable_slices % window.bases]
 
     result, running = WindowResult.blank(shots, window.effects.shape[0]), np.arange(shots)
     priors = np.tile(window.priors, (shots, 1))
     priors[:, window.measured] = measured_priors
     posterior, mu = priors, np.zeros((shots, matrix.nnz), priors.dtype)
-    turns_left = np.ones((shots, window.rounds), int)
+    turns_left = np.ones((shots, window.slices), int)
 
     for iteration in range(max_iter):
         if not running.size:
@@ -48,23 +49,27 @@ def decode_window(
             updated[:, edges] = update_checks(
                 nu[:, edges], bits, bits, rule=RULES["hard"], arithmetic=beta, cutoff=None, first=None
             ).messages
-        mu = np.where(active[:, edge_rounds], updated, mu)
+        mu = np.where(active[:, edge_slices], updated, mu)
 
         due = active @ meets
         leg = (first_leg + iteration // rule.leg_iterations) % LEGS
-        strengths = rule.strengths[leg, variable_rounds % PHASES, window.keys]
-        total = arithmetic.remember(priors, posterior, strengths) + mu @ edge_to_variable
-        posterior = np.where(due[:, variable_rounds], arithmetic.saturate(total), posterior)
+        strengths = rule.strengths[leg, variable_slices // window.bases % PHASES, window.keys]
+        hinted = window.hints.lower(priors, (posterior < arithmetic.hint_below) & rule.takes_hints(iteration))
+        total = arithmetic.remember(hinted, posterior, strengths) + mu @ edge_to_variable
+        posterior = np.where(due[:, variable_slices], arithmetic.saturate(total), posterior)
 
         estimate = posterior < 0
         unsatisfied = syndrome_of(matrix, estimate) != syndromes
-        in_trouble = np.logical_or.reduceat(unsatisfied, window.check_starts[:-1], axis=1)
-        turns_left = np.where(in_trouble, rule.active_iterations, turns_left - 1)
-        go_on = in_trouble[:, : window.tested_rounds].any(axis=1)
+        in_trouble, early = unsatisfied @ checks_in, iteration + 1 < rule.least_iterations
+        turns_left = np.where(in_trouble | early, rule.active_iterations, turns_left - 1)
+        solved = ~in_trouble[:, window.tested].any(axis=1)
+        go_on = ~solved | early
 
         result.flips[running] = syndrome_of(window.effects, estimate)
-        result.weight[running] = np.sum(priors + arithmetic.half, axis=1, where=estimate)
-        result.converged[running] = ~go_on
+        result.weight[running] = np.sum(
+            (priors + hinted) / 2 + arithmetic.half, axis=1, where=estimate & weighed
+        )
+        result.converged[running] = solved
         result.iterations[running] += 1
         result.passes[running] += due.sum(axis=1)
         running, syndromes, priors, posterior, mu, turns_left = (

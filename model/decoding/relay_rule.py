@@ -1,7 +1,7 @@
 """The arithmetic and the schedule of relay min-sum, as all its implementations read them."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -39,6 +39,14 @@ class RelayRule:
     """In each other leg, a quarter of the keys get each of these as their g."""
     betas: tuple[float, ...] = (0.5, 0.75, 1.0)
     """β in the first iterations, and from then on. Messages that start softly overshoot less."""
+    least_iterations: int = 1
+    """Every round counts as unsatisfied before this iteration, so that a likelier solution can take over."""
+    headroom: int = 0
+    """The bits that messages and posteriors have beyond those of the format. Priors keep theirs."""
+    hint_below: float = 1.5
+    """A variable hints while its posterior is below this LLR."""
+    unhinted_leg: int = 4
+    """One leg in this many goes without hints, which frees a few stuck shots."""
 
     def __post_init__(self) -> None:
         if self.active_iterations < 2 or self.leg_iterations.bit_count() != 1:
@@ -48,6 +56,10 @@ class RelayRule:
     def leg_bits(self) -> int:
         """An iteration's number, less this many low bits, is its leg."""
         return self.leg_iterations.bit_length() - 1
+
+    def takes_hints(self, iteration: int) -> bool:
+        """Tell whether an iteration, counted from 0, has its priors lowered by the hints of the last."""
+        return iteration > 0 and (iteration // self.leg_iterations + 1) % self.unhinted_leg != 0
 
     @cached_property
     def salts(self) -> np.ndarray:
@@ -90,16 +102,22 @@ class RelayArithmetic:
         self.rule = rule or RelayRule()
         self.fixed = number_format is not None
         chosen = number_format or _FLOAT_FORMAT
-        self.posterior_limit = (1 << chosen.bits - 1) - 1
-        self.limit = chosen.saturation or self.posterior_limit // 2
+        self.prior_limit = chosen.saturation or (1 << chosen.bits - 2) - 1
+        self.posterior_limit = (1 << chosen.bits + self.rule.headroom - 1) - 1
+        self.limit = (self.prior_limit + 1 << self.rule.headroom) - 1
         self.step = self._choose_step(chosen, np.minimum(np.abs(priors), _CERTAIN))
         # An integer k stands for k + ½.
         self.half = 0.5 if self.fixed else 0.0
+        self.hint_below = round(self.rule.hint_below / self.step)
         self.by_iteration = [self._check_arithmetic(chosen, beta) for beta in self.rule.betas]
 
     def quantize(self, llrs: np.ndarray) -> np.ndarray:
         """Return the priors that stand for these LLRs."""
-        return self.by_iteration[0].quantize(llrs / self.step)
+        return self.by_iteration[0].quantize(np.clip(llrs / self.step, -self.prior_limit, self.prior_limit))
+
+    def quantize_evidence(self, llrs: np.ndarray) -> np.ndarray:
+        """Return priors of half a step at least. One of zero would leave the erased faults tied for good."""
+        return self.quantize(np.maximum(llrs, self.step / 2))
 
     def remember(self, priors: np.ndarray, posteriors: np.ndarray, strengths: np.ndarray) -> np.ndarray:
         """Return L + g·(P - L), which takes the place of the prior L."""
@@ -110,11 +128,11 @@ class RelayArithmetic:
         return np.clip(posteriors, -self.posterior_limit - 1, self.posterior_limit)
 
     def _choose_step(self, number_format: FixedPoint, priors: np.ndarray) -> float:
-        typical, span = float(np.median(priors)), self.limit + 1
+        typical, span = float(np.median(priors)), self.prior_limit + 1
         if number_format.step is None:
             # Bits past the sixth go to range and resolution by halves.
             units = min(span // 2, math.isqrt(4 * span))
-            return max(typical / (units + 0.5), max(float(priors.max()), 1) / (self.limit + 0.5))
+            return max(typical / (units + 0.5), max(float(priors.max()), 1) / (self.prior_limit + 0.5))
         if not number_format.step <= max(typical, 1) < span * number_format.step:
             raise InputError(
                 f"messages at step {number_format.step:g} span LLRs from {number_format.step:g} to "
@@ -125,7 +143,10 @@ class RelayArithmetic:
 
     def _check_arithmetic(self, number_format: FixedPoint, beta: float) -> Arithmetic:
         if self.fixed:
-            return FixedArithmetic(replace(number_format, saturation=self.limit), beta)
+            return FixedArithmetic(
+                FixedPoint(self.posterior_limit.bit_length() + 1, None, number_format.rounding, self.limit),
+                beta,
+            )
         arithmetic = FloatArithmetic(beta)
         arithmetic.limit = self.limit
         return arithmetic

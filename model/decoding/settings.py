@@ -1,6 +1,6 @@
 """The one description of a decoder, which drives the model, the hardware and the reports."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, Self, TypedDict
 
 from ..support.errors import InputError, unknown_name
@@ -67,6 +67,14 @@ class Settings:
         return cls(
             joint=joint, **defaults | {key: value for key, value in chosen.items() if value is not None}
         )
+
+    def keywords(self) -> dict[str, Any]:
+        """Return the arguments that make these settings."""
+        return dict(vars(self))
+
+    def describe(self) -> dict[str, Any]:
+        """Return them as plain data."""
+        return asdict(self)
 
     def operations(self) -> Arithmetic:
         if self.arithmetic is None:

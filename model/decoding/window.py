@@ -1,10 +1,12 @@
 """One decoding problem over consecutive rounds, and its answer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+
+from .evidence import Evidence
 
 __all__ = ["Window", "WindowResult"]
 
@@ -13,32 +15,42 @@ __all__ = ["Window", "WindowResult"]
 class Window:
     """Checks and variables, both in the order of their rounds. A variable's round is that of its first check.
 
+    With two bases, the checks and the variables of a round make two **slices**, one for each. No edge joins
+    the bases, but their variables send each other hints. With one basis, a slice is a round.
+
     Nothing here says where the window lies in its experiment, so one serves every position that repeats.
     """
 
     matrix: sparse.csr_matrix
     check_starts: np.ndarray
-    """Round r has the checks from `check_starts[r]` up to `check_starts[r + 1]`."""
+    """Slice s has the checks from `check_starts[s]` up to `check_starts[s + 1]`."""
     variable_starts: np.ndarray
     reach: int
     """How many rounds past its own a variable's checks may lie."""
-    tested_rounds: int
-    """The decoder halts when the checks of this many rounds, from the first, are satisfied."""
+    tested: np.ndarray
+    """The decoder halts when the checks of these slices are satisfied."""
     priors: np.ndarray
     """Quantized."""
     keys: np.ndarray
     measured: np.ndarray
-    """The variables that hold a measurement's flip. A shot may lower their priors."""
+    """The variables whose priors a shot may lower, by the value of a measurement or by a herald."""
     effects: sparse.csr_matrix
     """The parities of the estimate that make the answer."""
+    bases: int = 1
+    hints: Evidence = field(default_factory=Evidence.none)
+    """Its sources are variables too."""
 
     @property
-    def rounds(self) -> int:
+    def slices(self) -> int:
         return len(self.check_starts) - 1
 
     @property
-    def variable_rounds(self) -> np.ndarray:
-        return np.repeat(np.arange(self.rounds), np.diff(self.variable_starts))
+    def check_slices(self) -> np.ndarray:
+        return np.repeat(np.arange(self.slices), np.diff(self.check_starts))
+
+    @property
+    def variable_slices(self) -> np.ndarray:
+        return np.repeat(np.arange(self.slices), np.diff(self.variable_starts))
 
 
 class WindowResult(NamedTuple):
@@ -47,11 +59,11 @@ class WindowResult(NamedTuple):
     flips: np.ndarray
     """The window's `effects` times the last estimate."""
     weight: np.ndarray
-    """The sum of the priors of that estimate's faults."""
+    """The sum of the priors of that estimate's faults, each halfway between its own and its hinted one."""
     converged: np.ndarray
     iterations: np.ndarray
     passes: np.ndarray
-    """The rounds whose variables were updated, summed over the iterations. It is the hardware's work."""
+    """The slices whose variables were updated, summed over the iterations. It is the hardware's work."""
 
     @classmethod
     def blank(cls, shots: int, flips: int) -> "WindowResult":

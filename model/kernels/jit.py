@@ -33,7 +33,8 @@ class _Cache(FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        self._cache_file._source_stamp = self._cache_file._source_stamp, _digest_of_this_folder()
+        # Numba reads the version first, so it never unpickles the types of another release.
+        self._cache_file._version = self._cache_file._version, _digest_of_this_folder()
 
 
 @cache

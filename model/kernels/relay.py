@@ -1,6 +1,6 @@
 """Relay min-sum on many shots side by side. When a shot halts, the next one takes its lane.
 
-Words of bits say which lanes a step concerns. A round that concerns none is skipped. The last few shots of a
+Words of bits say which lanes a step concerns. A slice that concerns none is skipped. The last few shots of a
 batch would leave most lanes idle, so `relay_alone.py` finishes them.
 """
 
@@ -15,8 +15,9 @@ from .relay_alone import finish_alone
 from .relay_spread import spread_of
 from .relay_steps import (
     advance_lane,
-    choose_rounds,
+    choose_slices,
     find_trouble,
+    listening_lanes,
     report,
     update_checks,
     update_parities,
@@ -78,7 +79,7 @@ def decode_window(
 
 
 def _lanes_in_use(work: Workspace, busy: int) -> float:
-    """Return how many of the busy lanes the last iteration updated, on average over the rounds it visited."""
+    """Return how many of the busy lanes the last iteration updated, on average over the slices it visited."""
     counts = [(due & busy).bit_count() for due in work.due.tolist() if due & busy]
     return sum(counts) / len(counts)
 
@@ -99,7 +100,7 @@ def _decode_shots(
     busy: np.uint64,
 ) -> tuple[int, np.uint64]:
     """Run up to `turns` more iterations. Return how many shots have started, and the lanes that hold one."""
-    lanes, rounds = len(work.shot), len(work.active)
+    lanes, slices = len(work.shot), len(work.active)
     while turns and (busy or started < len(order)):
         turns -= 1
         fresh = _NONE
@@ -115,18 +116,22 @@ def _decode_shots(
                 advance_lane(numbers, work, lane, first_leg)
         busy |= fresh
 
-        choose_rounds(wiring, work, busy, fresh)
+        if len(work.hinting):
+            listening = listening_lanes(numbers, work)
+            for variable in range(len(work.hinting)):
+                work.heeded[variable] = work.hinting[variable] & listening
+        choose_slices(wiring, work, busy, fresh)
         # Variables follow just behind the last checks that read them, while their μ are still in the cache.
-        for ahead in range(rounds + wiring.reach):
-            if ahead < rounds and work.active[ahead]:
+        for ahead in range(slices + wiring.reach):
+            if ahead < slices and work.active[ahead]:
                 update_checks(wiring, numbers, work, ahead, fresh)
             behind = ahead - wiring.reach
             if behind >= 0 and work.due[behind]:
                 update_variables(wiring, numbers, work, behind)
                 update_parities(wiring, work, behind)
-        unsolved = find_trouble(wiring, work)
+        unsolved, going_on = find_trouble(wiring, numbers, work)
 
-        done = busy & ~unsolved
+        done = busy & ~going_on
         for lane in range(lanes):
             if work.iteration[lane] == max_iter:
                 done |= busy & _ONE << np.uint64(lane)

@@ -14,14 +14,16 @@ from .lanes import broadcast, store, trailing_zeros
 from .relay_spread import Spread
 from .relay_steps import (
     advance_lane,
-    choose_rounds,
+    choose_slices,
     find_trouble,
     flip,
+    hinted_prior,
+    listening_lanes,
     report,
     update_checks,
     update_variables,
 )
-from .relay_tables import Numbers, Wiring, Workspace
+from .relay_tables import END, Numbers, Wiring, Workspace
 from .tables import zero_vectors
 
 __all__ = ["finish_alone"]
@@ -42,7 +44,8 @@ def finish_alone(
 ) -> Iterator[int]:
     """Finish the shot in a lane, which has had an iteration. Yield 0 or 1 shots for each `turns` more."""
     wide = _widen(wiring, numbers, work, spread, lane)
-    work = work._replace(trouble=work.trouble.copy())  # the steps forget the trouble of lanes that wait
+    # The steps forget the trouble of lanes that wait, and the spread priors have heeded no hint yet.
+    work = work._replace(trouble=work.trouble.copy(), heeded=np.zeros_like(work.heeded))
     while not _decode_alone(wiring, numbers, work, spread, wide, lane, first_leg, max_iter, result, turns):
         yield 0
     yield 1
@@ -69,6 +72,7 @@ def _widen(wiring: Wiring, numbers: Numbers, work: Workspace, spread: Spread, la
     mu = vectors(spread.mu_rows, spread.edge_slots, work.mu[:, lane])
     mu.put(spread.mu_copy_slots, work.mu[:, lane])
     estimate = words(variables, spread.variable_slots, work.estimate)
+    hinting = words(variables, spread.variable_slots, work.hinting) if len(work.hinting) else work.hinting
     return work._replace(
         mu=mu,
         posterior=posterior,
@@ -78,6 +82,8 @@ def _widen(wiring: Wiring, numbers: Numbers, work: Workspace, spread: Spread, la
         syndrome=words(checks, spread.check_slots, work.syndrome),
         estimate=estimate,
         counted=estimate.copy(),
+        hinting=hinting,
+        heeded=hinting.copy(),
         active=np.full_like(work.active, _ALL),
         due=np.full_like(work.due, _ALL),
     )
@@ -106,34 +112,48 @@ def _decode_alone(
         for row in range(len(work.strengths)):
             store(wide.strengths, row, broadcast(work.strengths[row, lane]))
 
-        choose_rounds(wiring, work, bit, _NONE)
-        for round_ in range(len(work.active)):
-            if work.active[round_]:
-                first = wiring.check_starts[wiring.round_checks[round_]]
-                last = wiring.check_starts[wiring.round_checks[round_ + 1]]
+        _heed_hints(wiring, numbers, work, spread, wide, lane)
+        choose_slices(wiring, work, bit, _NONE)
+        for slice_ in range(len(work.active)):
+            if work.active[slice_]:
+                first = wiring.check_starts[wiring.slice_checks[slice_]]
+                last = wiring.check_starts[wiring.slice_checks[slice_ + 1]]
                 for edge in range(first, last):
                     posterior_copies[spread.edge_slots[edge]] = posterior[spread.posterior_slots[edge]]
-                update_checks(groups, numbers, wide, round_, _NONE)
+                update_checks(groups, numbers, wide, slice_, _NONE)
                 for edge in range(first, last):
                     mu[spread.mu_copy_slots[edge]] = mu[spread.edge_slots[edge]]
-        for round_ in range(len(work.due)):
-            if work.due[round_]:
-                update_variables(groups, numbers, wide, round_)
-                _follow_estimates(wiring, work, spread, wide, round_, bit)
+        for slice_ in range(len(work.due)):
+            if work.due[slice_]:
+                update_variables(groups, numbers, wide, slice_)
+                _follow_estimates(wiring, work, spread, wide, slice_, bit)
 
-        unsolved = find_trouble(wiring, work)
-        if not unsolved & bit or work.iteration[lane] == max_iter:
+        unsolved, going_on = find_trouble(wiring, numbers, work)
+        if not going_on & bit or work.iteration[lane] == max_iter:
             report(wiring, numbers, work, bit, unsolved, result)
             return True
     return False
 
 
 @register_jitable
-def _follow_estimates(
-    wiring: Wiring, work: Workspace, spread: Spread, wide: Workspace, round_: int, bit: np.uint64
+def _heed_hints(
+    wiring: Wiring, numbers: Numbers, work: Workspace, spread: Spread, wide: Workspace, lane: int
 ) -> None:
-    """Bring the estimates that have changed back to the shot's lane."""
-    for group in range(spread.groups.round_variables[round_], spread.groups.round_variables[round_ + 1]):
+    """Lower the spread priors. Few of one shot's hints change in an iteration, so only those are followed."""
+    listening, priors = listening_lanes(numbers, work) & _ONE << np.uint64(lane), wide.priors.ravel()
+    for source in range(len(work.hinting)):
+        if work.heeded[source] != work.hinting[source] & listening:
+            work.heeded[source] = work.hinting[source] & listening
+            for variable in spread.hinted[spread.hinted_starts[source] : spread.hinted_starts[source + 1]]:
+                priors[spread.variable_slots[variable]] = hinted_prior(wiring, numbers, work, variable, lane)
+
+
+@register_jitable
+def _follow_estimates(
+    wiring: Wiring, work: Workspace, spread: Spread, wide: Workspace, slice_: int, bit: np.uint64
+) -> None:
+    """Bring the estimates and the hints that have changed back to the shot's lane."""
+    for group in range(spread.groups.slice_variables[slice_], spread.groups.slice_variables[slice_ + 1]):
         change = wide.estimate[group] ^ wide.counted[group]
         wide.counted[group] ^= change
         while change:
@@ -141,3 +161,11 @@ def _follow_estimates(
             work.estimate[variable] ^= bit
             flip(wiring, work, variable, bit)
             change &= change - _ONE
+        if len(wide.hinting):
+            change = wide.hinting[group] ^ wide.heeded[group]
+            wide.heeded[group] ^= change
+            while change:
+                variable = spread.slot_variables[np.int64(group) * len(work.shot) + trailing_zeros(change)]
+                if variable != END:
+                    work.hinting[variable] ^= bit
+                change &= change - _ONE

@@ -1,6 +1,6 @@
 """A window laid out for one shot, whose checks and variables take the lanes.
 
-Checks of one round make a group, and so do variables of one round and one memory strength. The steps of
+Checks of one slice make a group, and so do variables of one slice and one memory strength. The steps of
 `relay_steps.py` take a group for a single node. Its neighbours lie in other lanes, so it reads copies of
 their numbers, from rows of its own. A slot is a place in a flattened (rows, lanes) array.
 """
@@ -24,19 +24,23 @@ class Spread(NamedTuple):
     """In `posterior` the copies follow the variables' rows, and in `mu` they follow the edges' rows."""
 
     groups: Wiring
-    """It has no parities, which stay with the window's own wiring."""
+    """It has no parities or hints, which stay with the window's own wiring."""
     check_slots: np.ndarray
     variable_slots: np.ndarray
     slot_variables: np.ndarray
+    """END for the padding."""
     edge_slots: np.ndarray
     """Where each edge has its μ, and where among the copies it has its variable's P."""
     posterior_slots: np.ndarray
     """Where each edge's variable has its P."""
     mu_copy_slots: np.ndarray
     """Where each edge's variable reads its μ."""
+    hinted_starts: np.ndarray
+    hinted: np.ndarray
+    """The variables whose priors each variable's hint can lower."""
     mu_rows: int
     speed_up: float
-    """About how much faster a round is updated like this than with a shot in each lane."""
+    """About how much faster a slice is updated like this than with a shot in each lane."""
 
 
 class _Groups(NamedTuple):
@@ -59,17 +63,17 @@ def spread_of(window: Window, wiring: Wiring, work: Workspace) -> Spread:
 
 
 def _spread(window: Window, wiring: Wiring, lanes: int) -> Spread:
-    matrix, variable_rounds = window.matrix, window.variable_rounds
-    check_rounds = np.repeat(np.arange(window.rounds), np.diff(window.check_starts))
-    checks = _group(check_rounds, np.diff(matrix.indptr), lanes)
-    kinds = variable_rounds << 32 | wiring.strength_rows
+    matrix, variable_slices = window.matrix, window.variable_slices
+    check_slices = window.check_slices
+    checks = _group(check_slices, np.diff(matrix.indptr), lanes)
+    kinds = variable_slices << 32 | wiring.strength_rows
     variables = _group(kinds, np.bincount(matrix.indices, minlength=matrix.shape[1]), lanes)
     count, edge_rows, copy_rows = len(variables.leaders), checks.row_starts[-1], variables.row_starts[-1]
 
-    rounds = np.arange(window.rounds + 1)
+    slices = np.arange(window.slices + 1)
     tables = {
-        "round_checks": np.searchsorted(check_rounds[checks.leaders], rounds),
-        "round_variables": np.searchsorted(variable_rounds[variables.leaders], rounds),
+        "slice_checks": np.searchsorted(check_slices[checks.leaders], slices),
+        "slice_variables": np.searchsorted(variable_slices[variables.leaders], slices),
         "check_starts": checks.row_starts,
         "edge_variables": count + np.arange(edge_rows),
         "variable_starts": variables.row_starts + np.arange(count + 1),
@@ -77,15 +81,18 @@ def _spread(window: Window, wiring: Wiring, lanes: int) -> Spread:
         "parity_starts": np.zeros(0),
         "variable_parities": np.zeros(0),
         "prior_rows": np.arange(count),
+        "hint_starts": np.zeros(0),
+        "hint_sources": np.zeros(0),
+        "tested": wiring.tested,
         "strength_rows": wiring.strength_rows[variables.leaders],
     }
     groups = Wiring(
         **{name: table.astype(np.uint32) for name, table in tables.items()},
         reach=wiring.reach,
-        tested_rounds=wiring.tested_rounds,
+        bases=wiring.bases,
     )
 
-    slot_variables, mu_copy_slots = np.zeros(count * lanes, int), np.zeros(matrix.nnz, int)
+    slot_variables, mu_copy_slots = np.full(count * lanes, END), np.zeros(matrix.nnz, int)
     slot_variables[variables.slots] = np.arange(matrix.shape[1])
     # In the order in which the lanes sum them, so that floats round alike.
     mu_copy_slots[wiring.variable_edges[wiring.variable_edges != END]] = (
@@ -98,6 +105,8 @@ def _spread(window: Window, wiring: Wiring, lanes: int) -> Spread:
         checks.edge_slots,
         variables.slots[matrix.indices],
         mu_copy_slots,
+        starts_of(np.bincount(window.hints.sources, minlength=matrix.shape[1])),
+        window.hints.variables,
     )
     mu_rows = int(edge_rows + copy_rows)
     # Slots are 32 bits wide, and a window with more than that stays in its lanes.

@@ -25,9 +25,11 @@ from .relay_tables import END, Numbers, Wiring, Workspace
 
 __all__ = [
     "advance_lane",
-    "choose_rounds",
+    "choose_slices",
     "find_trouble",
     "flip",
+    "hinted_prior",
+    "listening_lanes",
     "report",
     "update_checks",
     "update_parities",
@@ -53,34 +55,55 @@ def advance_lane(numbers: Numbers, work: Workspace, lane: int, first_leg: int) -
 
 
 @register_jitable
-def choose_rounds(wiring: Wiring, work: Workspace, busy: np.uint64, fresh: np.uint64) -> None:
-    """Find the lanes in which each round's checks are active, and so its neighbours' variables are due."""
-    rounds = len(work.active)
-    for round_ in range(rounds - 1, -1, -1):
+def choose_slices(wiring: Wiring, work: Workspace, busy: np.uint64, fresh: np.uint64) -> None:
+    """Find the lanes in which each slice's checks are active, and so its neighbours' variables are due."""
+    slices = len(work.active)
+    for slice_ in range(slices - 1, -1, -1):
         active = fresh
         for age in range(len(work.trouble)):
-            work.trouble[age, round_] &= busy & ~fresh
-            active |= work.trouble[age, round_]
-        work.active[round_] = due = active
-        for later in range(round_ + 1, min(round_ + wiring.reach + 1, rounds)):
+            work.trouble[age, slice_] &= busy & ~fresh
+            active |= work.trouble[age, slice_]
+        work.active[slice_] = due = active
+        for later in range(slice_ + wiring.bases, min(slice_ + wiring.reach + 1, slices), wiring.bases):
             due |= work.active[later]
-        work.due[round_] = due
+        work.due[slice_] = due
         for lane in range(len(work.passes)):
             work.passes[lane] += np.int64(due >> np.uint64(lane) & _ONE)
 
 
 @register_jitable
-def update_checks(wiring: Wiring, numbers: Numbers, work: Workspace, round_: int, fresh: np.uint64) -> None:
-    """Do what `reference.update_checks` does, for one round. A fresh lane first gets P = L and μ = 0."""
+def listening_lanes(numbers: Numbers, work: Workspace) -> np.uint64:
+    """Return the lanes for which `RelayRule.takes_hints` holds. Their counts include the coming iteration."""
+    listening = _NONE
+    for lane in range(len(work.shot)):
+        iteration = work.iteration[lane] - 1
+        if iteration > 0 and ((iteration >> numbers.leg_bits) + 1) % numbers.unhinted_leg:
+            listening |= _ONE << np.uint64(lane)
+    return listening
+
+
+@register_jitable
+def hinted_prior(wiring: Wiring, numbers: Numbers, work: Workspace, variable: int, lane: int) -> np.generic:
+    """Return one lane of the prior that `update_variables` works out."""
+    prior = work.priors[wiring.prior_rows[variable], lane]
+    for hint in range(wiring.hint_starts[variable], wiring.hint_starts[variable + 1]):
+        if work.heeded[wiring.hint_sources[hint]] >> np.uint64(lane) & _ONE:
+            prior = min(prior, numbers.hinted_priors[hint])
+    return prior
+
+
+@register_jitable
+def update_checks(wiring: Wiring, numbers: Numbers, work: Workspace, slice_: int, fresh: np.uint64) -> None:
+    """Do what `reference.update_checks` does, for one slice. A fresh lane first gets P = L and μ = 0."""
     zero, limit = broadcast(numbers.zero), broadcast(numbers.limit)
     beta, offset = load(work.beta, 0), broadcast(numbers.beta_offset)
-    is_fresh, is_active = unpack(fresh, zero), unpack(work.active[round_], zero)
+    is_fresh, is_active = unpack(fresh, zero), unpack(work.active[slice_], zero)
     if fresh:
-        for variable in range(wiring.round_variables[round_], wiring.round_variables[round_ + 1]):
+        for variable in range(wiring.slice_variables[slice_], wiring.slice_variables[slice_ + 1]):
             prior = load(work.priors, wiring.prior_rows[variable])
             store(work.posterior, variable, where(is_fresh, prior, load(work.posterior, variable)))
 
-    for check in range(wiring.round_checks[round_], wiring.round_checks[round_ + 1]):
+    for check in range(wiring.slice_checks[slice_], wiring.slice_checks[slice_ + 1]):
         first, last = wiring.check_starts[check], wiring.check_starts[check + 1]
         smallest, runner_up, signs = limit, limit, limit
         for edge in range(first, last):
@@ -105,13 +128,19 @@ def update_checks(wiring: Wiring, numbers: Numbers, work: Workspace, round_: int
 
 
 @register_jitable
-def update_variables(wiring: Wiring, numbers: Numbers, work: Workspace, round_: int) -> None:
+def update_variables(wiring: Wiring, numbers: Numbers, work: Workspace, slice_: int) -> None:
     zero, lowest, highest = broadcast(numbers.zero), broadcast(numbers.lowest), broadcast(numbers.highest)
-    is_due = unpack(work.due[round_], zero)
-    first, last = wiring.round_variables[round_], wiring.round_variables[round_ + 1]
+    is_due, hint_below = unpack(work.due[slice_], zero), broadcast(numbers.hint_below)
+    first, last = wiring.slice_variables[slice_], wiring.slice_variables[slice_ + 1]
     index = np.uint64(wiring.variable_starts[first])
     for variable in range(first, last):
         prior, posterior = load(work.priors, wiring.prior_rows[variable]), load(work.posterior, variable)
+        if len(wiring.hint_sources):
+            hint, last_hint = np.uint64(wiring.hint_starts[variable]), wiring.hint_starts[variable + 1]
+            while hint != last_hint:
+                is_heeded = unpack(work.heeded[wiring.hint_sources[hint]], zero)
+                prior = where(is_heeded, minimum(prior, broadcast(numbers.hinted_priors[hint])), prior)
+                hint += _ONE
         total = prior + halve(
             (posterior - prior) * load(work.strengths, wiring.strength_rows[variable]), STRENGTH_BITS
         )
@@ -123,12 +152,14 @@ def update_variables(wiring: Wiring, numbers: Numbers, work: Workspace, round_: 
         posterior = where(is_due, minimum(maximum(total, lowest), highest), posterior)
         store(work.posterior, variable, posterior)
         work.estimate[variable] = pack(posterior < zero)
+        if len(work.hinting):
+            work.hinting[variable] = pack(posterior < hint_below)
 
 
 @register_jitable
-def update_parities(wiring: Wiring, work: Workspace, round_: int) -> None:
+def update_parities(wiring: Wiring, work: Workspace, slice_: int) -> None:
     """Follow the estimates that have changed. They are few, so that beats summing every check anew."""
-    for variable in range(wiring.round_variables[round_], wiring.round_variables[round_ + 1]):
+    for variable in range(wiring.slice_variables[slice_], wiring.slice_variables[slice_ + 1]):
         change = work.estimate[variable] ^ work.counted[variable]
         if change:
             flip(wiring, work, variable, change)
@@ -143,19 +174,21 @@ def flip(wiring: Wiring, work: Workspace, variable: int, lanes: np.uint64) -> No
 
 
 @register_jitable
-def find_trouble(wiring: Wiring, work: Workspace) -> np.uint64:
-    """Note the rounds that have an unsatisfied check, and return the lanes that must go on."""
-    unsolved = _NONE
-    for round_ in range(len(work.active)):
+def find_trouble(wiring: Wiring, numbers: Numbers, work: Workspace) -> tuple[np.uint64, np.uint64]:
+    """Note the slices that have an unsatisfied check. Return the lanes that are unsolved, and that go on."""
+    unsolved = early = _NONE
+    for lane in range(len(work.shot)):
+        early |= np.uint64(work.iteration[lane] < numbers.least_iterations) << np.uint64(lane)
+    for slice_ in range(len(work.active)):
         trouble = _NONE
-        for check in range(wiring.round_checks[round_], wiring.round_checks[round_ + 1]):
+        for check in range(wiring.slice_checks[slice_], wiring.slice_checks[slice_ + 1]):
             trouble |= work.parities[check] ^ work.syndrome[check]
         for age in range(len(work.trouble) - 1, 0, -1):
-            work.trouble[age, round_] = work.trouble[age - 1, round_]
-        work.trouble[0, round_] = trouble
-        if round_ < wiring.tested_rounds:
+            work.trouble[age, slice_] = work.trouble[age - 1, slice_]
+        work.trouble[0, slice_] = trouble | early
+        if wiring.tested[slice_]:
             unsolved |= trouble
-    return unsolved
+    return unsolved, unsolved | early
 
 
 @register_jitable
@@ -176,9 +209,14 @@ def report(
                 result.flips[shot, effect] = effects[effect] & bit != _NONE
             result.converged[shot] = not unsolved & bit
             result.iterations[shot], result.passes[shot] = work.iteration[lane], work.passes[lane]
-    for variable in range(len(work.estimate)):
-        faulty = work.estimate[variable] & done
-        while faulty:
-            lane = trailing_zeros(faulty)
-            result.weight[work.shot[lane]] += work.priors[wiring.prior_rows[variable], lane] + numbers.half
-            faulty &= faulty - _ONE
+    for slice_ in range(len(work.active)):
+        if not wiring.tested[slice_ % wiring.bases]:
+            continue
+        for variable in range(wiring.slice_variables[slice_], wiring.slice_variables[slice_ + 1]):
+            faulty = work.estimate[variable] & done
+            while faulty:
+                lane = trailing_zeros(faulty)
+                own = work.priors[wiring.prior_rows[variable], lane]
+                hinted = hinted_prior(wiring, numbers, work, variable, lane)
+                result.weight[work.shot[lane]] += own / 2 + hinted / 2 + numbers.half
+                faulty &= faulty - _ONE

@@ -9,7 +9,7 @@ from scipy import sparse
 from ..decoding.arithmetic import Arithmetic, FixedArithmetic
 from ..decoding.relay_rule import KEY_BITS, LEGS, PHASES, RelayArithmetic
 from ..decoding.window import Window
-from .tables import VECTOR_BYTES, zero_vectors
+from .tables import VECTOR_BYTES, starts_of, zero_vectors
 
 __all__ = ["END", "Numbers", "Wiring", "Workspace", "tables_of"]
 
@@ -19,8 +19,8 @@ END = np.uint32(0xFFFFFFFF)
 class Wiring(NamedTuple):
     """The graph. Each `starts` array cuts the array after it into groups, as in CSR."""
 
-    round_checks: np.ndarray
-    round_variables: np.ndarray
+    slice_checks: np.ndarray
+    slice_variables: np.ndarray
     check_starts: np.ndarray
     edge_variables: np.ndarray
     variable_starts: np.ndarray
@@ -32,8 +32,13 @@ class Wiring(NamedTuple):
     prior_rows: np.ndarray
     """Each variable's row of `Workspace.priors`. A measured variable has its own, and equal others share."""
     strength_rows: np.ndarray
+    hint_starts: np.ndarray
+    hint_sources: np.ndarray
+    """The variables whose hints can lower each variable's prior."""
+    tested: np.ndarray
+    bases: int
     reach: int
-    tested_rounds: int
+    """In slices."""
 
 
 class Numbers(NamedTuple):
@@ -42,14 +47,19 @@ class Numbers(NamedTuple):
     priors: np.ndarray
     strengths: np.ndarray
     beta_factors: np.ndarray
+    hinted_priors: np.ndarray
+    """One for each of `Wiring.hint_sources`."""
     zero: Any
     limit: Any
     lowest: Any
     highest: Any
     beta_offset: Any
+    hint_below: Any
     half: float
     leg_bits: int
     active_iterations: int
+    least_iterations: int
+    unhinted_leg: int
 
 
 class Workspace(NamedTuple):
@@ -66,14 +76,18 @@ class Workspace(NamedTuple):
     estimate: np.ndarray
     counted: np.ndarray
     """The estimate as `parities` last saw it."""
+    hinting: np.ndarray
+    """Which posteriors are low enough to hint. It is empty where there are no hints."""
+    heeded: np.ndarray
+    """The hints of the last iteration, in the lanes that take them in this one."""
     parities: np.ndarray
     """The parities of the estimate: the checks, and then the effects."""
     active: np.ndarray
-    """For each round, the lanes that update its checks."""
+    """For each slice, the lanes that update its checks."""
     due: np.ndarray
-    """For each round, the lanes that update its variables."""
+    """For each slice, the lanes that update its variables."""
     trouble: np.ndarray
-    """For each of the last few iterations, the newest first, the rounds that it left unsatisfied."""
+    """For each of the last few iterations, the newest first, the slices that it left unsatisfied."""
     shot: np.ndarray
     iteration: np.ndarray
     passes: np.ndarray
@@ -84,12 +98,13 @@ class Workspace(NamedTuple):
         lanes = VECTOR_BYTES // dtype.itemsize
         degree = _largest(window.matrix)
         vectors = window.matrix.nnz, degree, variables, len(numbers.priors), PHASES << KEY_BITS, 1
-        words = checks, variables, variables, checks + window.effects.shape[0]
+        hinting = variables * bool(len(window.hints))
+        words = checks, variables, variables, hinting, hinting, checks + window.effects.shape[0]
         work = cls._make(
             [
                 *(zero_vectors(rows, dtype) for rows in vectors),
-                *(np.zeros(shape, np.uint64) for shape in (*words, window.rounds, window.rounds)),
-                np.zeros((numbers.active_iterations, window.rounds), np.uint64),
+                *(np.zeros(shape, np.uint64) for shape in (*words, window.slices, window.slices)),
+                np.zeros((numbers.active_iterations, window.slices), np.uint64),
                 *np.zeros((3, lanes), np.int64),
             ]
         )
@@ -124,10 +139,19 @@ def _wiring(window: Window, prior_rows: np.ndarray) -> Wiring:
         parities.indptr,
         parities.indices,
         prior_rows,
-        (window.variable_rounds % PHASES << KEY_BITS) + window.keys,
+        (window.variable_slices // window.bases % PHASES << KEY_BITS) + window.keys,
+        starts_of(np.bincount(window.hints.variables, minlength=matrix.shape[1])),
+        window.hints.sources[_hint_order(window)],
+        window.tested,
     )
     # Unsigned, so that Numba spends no instructions on wrapping an index around.
-    return Wiring._make([*(table.astype(np.uint32) for table in tables), window.reach, window.tested_rounds])
+    return Wiring._make(
+        [*(table.astype(np.uint32) for table in tables), window.bases, window.reach * window.bases]
+    )
+
+
+def _hint_order(window: Window) -> np.ndarray:
+    return np.argsort(window.hints.variables, kind="stable")
 
 
 def _numbers(window: Window, arithmetic: RelayArithmetic, priors: np.ndarray) -> Numbers:
@@ -135,9 +159,10 @@ def _numbers(window: Window, arithmetic: RelayArithmetic, priors: np.ndarray) ->
     limits = 0, arithmetic.limit, -arithmetic.posterior_limit - 1, arithmetic.posterior_limit
     lane = _integer_lane(window, arithmetic) if arithmetic.fixed else np.float32
     factors, offsets = zip(*map(_beta, arithmetic.by_iteration), strict=True)
-    tables = priors, rule.strengths.reshape(LEGS, -1), factors
-    scalars = *map(lane, (*limits, offsets[0])), arithmetic.half, rule.leg_bits, rule.active_iterations
-    return Numbers._make([*(np.array(table, lane) for table in tables), *scalars])
+    tables = priors, rule.strengths.reshape(LEGS, -1), factors, window.hints.priors[_hint_order(window)]
+    scalars = *map(lane, (*limits, offsets[0], min(arithmetic.hint_below, limits[-1] + 1))), arithmetic.half
+    counts = rule.leg_bits, rule.active_iterations, rule.least_iterations, rule.unhinted_leg
+    return Numbers._make([*(np.array(table, lane) for table in tables), *scalars, *counts])
 
 
 def _beta(arithmetic: Arithmetic) -> tuple[float, int]:

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from ..calibration.assignment import Assignment
 from ..calibration.device import Device
 from ..calibration.response import Response
-from ..circuits.decode import decode_shots
-from ..circuits.inputs import check_shots, quantize_shots, shot_width
+from ..circuits.decode import decode_shots, result_of
+from ..circuits.inputs import Shots, check_shots, quantize_shots, shot_width
 from ..circuits.load import CircuitLike, NamedCircuit, load_circuit
 from ..circuits.plan import CircuitPlan
 from ..circuits.sampling import typical_detectors
@@ -33,7 +33,6 @@ __all__ = ["CircuitTask"]
 # A batch holds about this many bytes. The more shots, the less the slowest one costs.
 _BATCH_BYTES = 1 << 26
 _FOR_ONE_ROUND = (
-    "joint",
     "rule",
     "schedule",
     "beta",
@@ -55,7 +54,7 @@ class CircuitTask:
     )
     sweep_order: ClassVar[Sequence[str]] = (
         *("rounds", "basis", "readout_error", "p"),
-        *("window", "detectors", "solutions", "max_iter", "arithmetic", "kind", "device"),
+        *("window", "detectors", "solutions", "max_iter", "fallback", "arithmetic", "kind", "device"),
     )
     kinds: ClassVar[Sequence[str]] = CIRCUIT_KINDS
     default_kind: ClassVar[str | None] = "bits"
@@ -146,13 +145,26 @@ class CircuitTask:
         advance: Advance | None = None,
     ) -> CircuitResult:
         outcome = decode_shots(self.plan, check_shots(self.plan, frames, kind, sweep_bits), advance)
-        return CircuitResult(outcome.observables, outcome.iterations, outcome.converged)
+        return result_of(self.plan, outcome)
 
     def quantize(self, frames: ArrayLike, kind: str, sweep_bits: ArrayLike | None = None) -> Llrs:
         return quantize_shots(self.plan, frames, kind, sweep_bits)
 
     def result_of(self, fields: Mapping[str, np.ndarray]) -> CircuitResult:
         return CircuitResult(fields["observables"] > 0, fields["iterations"], fields["converged"])
+
+    def finish(
+        self, result: CircuitResult, frames: ArrayLike, kind: str, sweep_bits: ArrayLike | None = None
+    ) -> CircuitResult:
+        """A window's answer changes the next window's syndrome, so a shot that needs it is decoded again."""
+        if not self.settings.fallback:
+            return result
+        values, _, swept = check_shots(self.plan, frames, kind, sweep_bits)
+        left, observables = ~result.converged, result.observables.copy()
+        again = decode_shots(self.plan, Shots(values[left], kind, None if swept is None else swept[left]))
+        finished = np.zeros_like(left)
+        observables[left], finished[left] = again.observables, again.finished
+        return result._with(observables=observables, finished=finished)
 
     def trials(self, kind: str, seed: int, device: Device | None) -> Trials:
         if self.conditions.sigma is not None:

@@ -1,7 +1,7 @@
 """Random shots of a circuit: drawing them, decoding them, and scoring that."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -66,7 +66,7 @@ class CircuitTrials:
 
     @property
     def metadata(self) -> dict[str, Any]:
-        circuit, decoder = self.circuit, asdict(self.settings)
+        circuit, decoder = self.circuit, self.settings.describe()
         number_format = decoder.pop("arithmetic") or dict.fromkeys(vars(FixedPoint()))
         decoder["window"] = ":".join(map(str, decoder["window"] or ["whole"]))
         experiment = {
@@ -79,7 +79,9 @@ class CircuitTrials:
             "seed": self.seed,
         } | (self.device.metadata if self.device else {})
         rule = {"joint": False, "rule": "relay", "kind": self.kind}
-        return dict.fromkeys(_UNUSED_KEYS) | experiment | rule | decoder | number_format
+        return (
+            dict.fromkeys(_UNUSED_KEYS) | experiment | rule | decoder | number_format | self.plan.adaptations
+        )
 
     @property
     def size(self) -> int:
@@ -123,7 +125,11 @@ class CircuitTrials:
             values = sample.detectors
         outcome = decode_shots(self.plan, Shots(values, "llr" if noise else self.kind))
         failed = (outcome.observables != sample.observables).any(axis=1)
-        counts = {"failed_logical": (failed & outcome.converged).sum(), "passes": outcome.passes.sum()}
+        counts = {
+            "failed_logical": (failed & outcome.converged).sum(),
+            "passes": outcome.passes.sum(),
+            "finished": outcome.finished.sum(),
+        }
         return Outcomes(
             failed[:, np.newaxis], outcome.iterations[:, np.newaxis], outcome.converged[:, np.newaxis], counts
         )

@@ -1,20 +1,28 @@
 """The circuit decoder, for sinter."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import sinter
 import stim
 
+from ...model.circuits.best import best_plan
+from ...model.circuits.decode import decode_shots
+from ...model.circuits.inputs import check_shots
 from ...model.circuits.loops import FoldedFaults
+from ...model.circuits.plan import CircuitPlan
 from ...model.circuits.problem import NothingToDecodeError
 from ...model.circuits.settings import CircuitSettings
 from ...model.codes.channel import syndrome_of
-from ...model.decoders.circuit import CircuitDecoder
 from ...model.decoding.fixed_point import FixedPoint
 
 __all__ = ["sinter_decoders"]
+
+_Planner = Callable[[stim.DetectorErrorModel], CircuitPlan]
+_DEFAULT_FORMAT = FixedPoint()
 
 
 def sinter_decoders(
@@ -23,10 +31,14 @@ def sinter_decoders(
     detectors: str = CircuitSettings.detectors,
     solutions: int = CircuitSettings.solutions,
     max_iter: int = CircuitSettings.max_iter,
+    arithmetic: FixedPoint | None = _DEFAULT_FORMAT,
+    fallback: str | None = None,
 ) -> dict[str, sinter.Decoder]:
-    """Return "softsyn", in the default fixed point, and "softsyn-float", as sinter's `custom_decoders`.
+    """Return the circuit decoders as sinter's `custom_decoders`.
 
-    On its command line, say `--custom_decoders_module_function softsyn.sim:sinter_decoders`.
+    They are "softsyn", "softsyn-float", "softsyn-joint" and "softsyn-best". The last takes any error model,
+    and chooses all but `window` and `arithmetic` itself, for accuracy. It needs the ldpc package.
+    On sinter's command line, say `--custom_decoders_module_function softsyn.sim:sinter_decoders`.
     The keywords are those of `CircuitDecoder`.
 
     Raises:
@@ -43,24 +55,33 @@ def sinter_decoders(
     """
     shared = {"window": window, "detectors": detectors, "solutions": solutions, "max_iter": max_iter}
     given: dict[str, Any] = {name: value for name, value in shared.items() if value is not None}
-    formats = {"softsyn": FixedPoint(), "softsyn-float": None}
-    return {name: _Decoder(CircuitSettings(arithmetic=each, **given)) for name, each in formats.items()}
+    usual = CircuitSettings(arithmetic=arithmetic, fallback=fallback, **given)
+    settings = {
+        "softsyn": usual,
+        "softsyn-float": replace(usual, arithmetic=None),
+        "softsyn-joint": replace(usual, joint=True, detectors="auto"),
+    }
+    planners: dict[str, _Planner] = {
+        name: partial(CircuitPlan, settings=each) for name, each in settings.items()
+    }
+    planners["softsyn-best"] = partial(best_plan, arithmetic=arithmetic, window=window)
+    return {name: _Decoder(planner) for name, planner in planners.items()}
 
 
 @dataclass(frozen=True)
 class _Decoder(sinter.Decoder):
-    settings: CircuitSettings
+    planner: _Planner
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        return _Compiled(dem, self.settings)
+        return _Compiled(dem, self.planner)
 
 
 class _Compiled(sinter.CompiledDecoder):
-    def __init__(self, model: stim.DetectorErrorModel, settings: CircuitSettings) -> None:
+    def __init__(self, model: stim.DetectorErrorModel, planner: _Planner) -> None:
         self._detectors = model.num_detectors
-        self._decoder: CircuitDecoder | None = None
+        self._plan: CircuitPlan | None = None
         try:
-            self._decoder = CircuitDecoder(model, **vars(settings))
+            self._plan = planner(model)
         except NothingToDecodeError:
             # A collection may well include p = 0. The best guess is then the faults that are expected.
             faults = FoldedFaults.of(model).unrolled()
@@ -68,9 +89,9 @@ class _Compiled(sinter.CompiledDecoder):
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: np.ndarray) -> np.ndarray:
         packed = bit_packed_detection_event_data
-        if self._decoder is None:
+        if self._plan is None:
             flips = np.repeat(self._guess, len(packed), axis=0)
         else:
             shots = np.unpackbits(packed, axis=1, count=self._detectors, bitorder="little")
-            flips = self._decoder.decode_batch(shots).observables
+            flips = decode_shots(self._plan, check_shots(self._plan, shots, "bits")).observables
         return np.packbits(flips, axis=1, bitorder="little")

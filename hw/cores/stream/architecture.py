@@ -215,6 +215,10 @@ class StreamArchitecture:
 
     def cautions(self, *, has_front_end: bool = False) -> list[str]:
         plan, cautions = self.task.plan, []
+        if self._setup.ignores_heralds:
+            cautions.append(
+                "the core lowers no prior for a herald; its model is the decoder with `bits=6` stated"
+            )
         if plan.sweep_bits.needed:
             cure = (
                 "its front end cannot allow for others"

@@ -45,12 +45,12 @@ class Rounds:
     """The problem that a plan poses for soft readout. Detectors and faults are numbered as in one window."""
 
     def __init__(self, plan: CircuitPlan) -> None:
-        problem, columns = Problem.without_readout_error(plan.circuit, plan.rounds)
+        problem, columns = Problem.with_flips(plan.circuit, plan.rounds, plan.scope)
         measured = np.isin(np.arange(len(problem.faults)), columns)
         (cut,) = cut_windows(problem, plan.arithmetic, None, measured)
         readout, first = Readout(plan.circuit, columns, None).of_window(cut)
         self._window = window = cut.window
-        self.count, self.reach = window.rounds, window.reach
+        self.count, self.reach = window.slices, window.reach
         self._circuit, self.measurements = plan.circuit, plan.circuit.num_measurements
 
         unrounded = RelayArithmetic(None, problem.typical_priors())

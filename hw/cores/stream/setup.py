@@ -48,6 +48,8 @@ class StreamSetup:
             )
         if settings.arithmetic is None:
             raise InputError("the hardware computes in fixed point; leave out `arithmetic=None`")
+        if settings.joint:
+            raise InputError("the streaming core sends no hints between two bases; leave out `joint`")
         if settings.solutions > 1:
             raise InputError(
                 "the streaming core takes the first solution that it finds; leave out `solutions`"
@@ -57,6 +59,10 @@ class StreamSetup:
         self.window, self.commit = settings.window or DEFAULT_WINDOW
         whole_number("the rounds in the streaming core's window", self.window, 1, _LONGEST_WINDOW)
         self.task = task.at(Conditions()).with_settings(window=(self.window, self.commit))
+        self.ignores_heralds = bool(len(self.plan.scope.heralds))
+        if self.ignores_heralds:  # under a stated format, a herald is a detector like any other
+            self.number_format = replace(self.number_format, bits=int(self.number_format.bits))
+            self.task = self.task.with_settings(arithmetic=self.number_format)
         self.settings = self.task.settings
 
         self.fold = fold = self._find_fold()
