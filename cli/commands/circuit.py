@@ -10,12 +10,13 @@ from ...model.support.errors import InputError
 from ..options.circuit import Basis, ReadoutError
 from ..options.code import CodeOptions
 from ..options.common import count, option
+from ..output import tell
 
 __all__ = ["circuit"]
 
 
 def circuit(
-    code: Annotated[str, typer.Argument(metavar="CODE", help="A bivariate bicycle code, such as bb-144.")],
+    code: Annotated[str, typer.Argument(metavar="CODE", help="A built-in code, or a file.")],
     *,
     source: CodeOptions,
     rounds: Annotated[int, count("How often the checks are measured.", panel="Circuit")],
@@ -26,17 +27,19 @@ def circuit(
     readout_error: ReadoutError = None,
     output: Annotated[Path | None, option("A .stim file, else standard output.", "--output", "-o")] = None,
 ) -> None:
-    """Write the memory experiment of a bivariate bicycle code, as a stim circuit."""
+    """Write the memory experiment of a CSS code as a stim circuit, and tell a bound on its distance."""
     from ...model import memory_circuit
+    from ...model.circuits.memory import distance_bound
     from ...model.files.atomic import atomic_output
 
     if output and output.suffix.lower() == ".dem":
         raise InputError(
             f"{output}: this writes a circuit; name it .stim, and let `stim analyze_errors` model it"
         )
-    made = memory_circuit(
-        source.load(code), rounds=rounds, p=p, basis=basis or "z", readout_error=readout_error
-    )
+    loaded, basis = source.load(code), basis or "z"
+    made = memory_circuit(loaded, rounds=rounds, p=p, basis=basis, readout_error=readout_error)
+    bound = distance_bound(loaded, rounds=rounds, basis=basis)
+    tell(f"{made.num_qubits:,} qubits; the circuit's distance is at most {bound}")
     if output is None:
         print(made)
         return

@@ -13,7 +13,7 @@ def _circuit(help: str, **more: Any) -> Any:
     return option(help, panel="Circuit", show_default=False, **more)
 
 
-Basis = Annotated[str | None, _circuit("Of the memory experiment: z (the default) or x.")]
+Basis = Annotated[str | None, _circuit("Of the memory experiment: z (the default), x or both.")]
 ReadoutError = Annotated[float | None, _circuit("The chance that a check is misread. Default: p.")]
 
 
@@ -33,7 +33,7 @@ class CircuitOptions:
 
     rounds: Annotated[
         int | None,
-        count("Make a bicycle code's memory experiment, with --p 0.003 unless given.", panel="Circuit"),
+        count("Make a code's memory experiment, with --p 0.003 unless given.", panel="Circuit"),
     ] = None
     basis: Basis = None
     readout_error: ReadoutError = None

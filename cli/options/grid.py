@@ -29,7 +29,7 @@ _NAMED_VALUES: dict[str, Collection[str]] = {
     "rule": RULES,
     "schedule": SCHEDULES,
     "rounding": ROUNDINGS,
-    "basis": ("z", "x"),
+    "basis": ("z", "x", "both"),
     "detectors": DETECTOR_CHOICES,
     "kind": ("bits", "analog"),
 }
@@ -128,7 +128,7 @@ class CircuitGrid:
     rounds: Annotated[
         Values, _values("Make memory experiments, with --p 0.003 unless given.", panel="Circuit")
     ] = None
-    basis: Annotated[Values, _values("Any of z and x.", panel="Circuit")] = None
+    basis: Annotated[Values, _values("Any of z, x and both.", panel="Circuit")] = None
     readout_error: Annotated[Values, _values("Chances that a check is misread.", panel="Circuit")] = None
     window: Annotated[Values, _values("Windows W:C, or whole.", panel="Circuit")] = None
     detectors: Annotated[Values, _values("Any of auto, basis and all.", panel="Circuit")] = None

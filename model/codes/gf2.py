@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from scipy import sparse
 
-__all__ = ["kernel_modulo", "rank"]
+__all__ = ["kernel_modulo", "rank", "rows"]
 
 
 def rank(matrix: sparse.csr_matrix) -> int:
     """Return the rank of a binary matrix."""
-    return len(_echelon(_rows(matrix)))
+    return len(_echelon(rows(matrix)))
 
 
 def kernel_modulo(matrix: sparse.csr_matrix, subspace: sparse.csr_matrix) -> np.ndarray:
@@ -20,9 +20,9 @@ def kernel_modulo(matrix: sparse.csr_matrix, subspace: sparse.csr_matrix) -> np.
     """
     width = matrix.shape[1]
     # Each coset has exactly one member that is zero in all the pivot columns of the subspace.
-    pivots = set(_echelon(_rows(subspace)))
+    pivots = set(_echelon(rows(subspace)))
     # Under each column stands a tag; where the columns cancel, the tags that are left name them.
-    tagged = (column << width | 1 << j for j, column in enumerate(_rows(matrix.T.tocsr())) if j not in pivots)
+    tagged = (column << width | 1 << j for j, column in enumerate(rows(matrix.T.tocsr())) if j not in pivots)
     kernel = [vector for lead, vector in _echelon(tagged).items() if lead < width]
 
     size = -(-width // 8)
@@ -30,7 +30,8 @@ def kernel_modulo(matrix: sparse.csr_matrix, subspace: sparse.csr_matrix) -> np.
     return np.unpackbits(packed.reshape(-1, size), axis=1, count=width, bitorder="little")
 
 
-def _rows(matrix: sparse.csr_matrix) -> Iterator[int]:
+def rows(matrix: sparse.csr_matrix) -> Iterator[int]:
+    """Yield each row as an integer, whose bit j is column j."""
     for row in matrix.tolil().rows:
         yield sum(1 << column for column in row)
 

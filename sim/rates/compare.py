@@ -81,7 +81,7 @@ def compare(
         decay: or let a 1 decay during its measurement with this probability, on top of the Gaussian noise.
         arithmetic: the fixed-point format; the default is `FixedPoint()`.
         decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter` and `memory`, as `Decoder` takes them.
-            `rounds`, with `basis` and `readout_error`, turns a bicycle code into its memory experiment.
+            `rounds`, with `basis` and `readout_error`, turns a code into its memory experiment.
             A circuit takes `window`, `detectors`, `solutions` and `max_iter`, as `CircuitDecoder` does.
 
     Returns:

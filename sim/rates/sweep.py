@@ -70,7 +70,7 @@ def sweep(
             this call under `if __name__ == "__main__":`.
         scheduler: the address of a Dask scheduler to run on instead.
         decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter` and `memory`, as `Decoder` takes them.
-            `rounds`, with `basis` and `readout_error`, turns bicycle codes into their memory experiments.
+            `rounds`, with `basis` and `readout_error`, turns codes into their memory experiments.
             Circuits take `window`, `detectors`, `solutions` and `max_iter`, as `CircuitDecoder` does.
 
     Returns:

@@ -161,7 +161,7 @@ def test_compare_and_sweep_see_the_same_shots(run):
         ("compare memory.stim --window 3:3", "must hold at least 4"),
         ("compare bb-72 --window 3:2", "--window is for circuits"),
         ("compare bb-72 --rounds 1e8", "over the limit of 10,000,000"),
-        ("compare lp04-175 --rounds 3", "not a bivariate bicycle code"),
+        ("compare short.01 --rounds 3", "needs Hz too; give it with --hz"),
         ("decode memory.stim short.01", "216 are needed, one for each detector"),
         ("decode memory.stim short.01 --posteriors", "--posteriors is for one round"),
         ("decode memory.stim short.01 --sweep-bits short.01", "a circuit that has sweep bits"),

@@ -99,7 +99,7 @@ def test_a_streaming_preset_gives_its_settings_to_the_model(softsyn):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("generate bb-72 --architecture stream", "--rounds turns a bicycle code into its circuit"),
+        ("generate bb-72 --architecture stream", "--rounds turns a code into its circuit"),
         ("generate bb-72 --queue 64", "--queue is for circuits"),
         ("generate ring.stim --window whole", "decodes in a window"),
         ("generate ring.stim --rule hard", "--rule is for one round"),

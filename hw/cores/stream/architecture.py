@@ -77,7 +77,7 @@ class StreamArchitecture:
             return None
         return (
             f"the stream architecture decodes a circuit, and this is {task.subject}; "
-            "`rounds` turns a bicycle code into its circuit"
+            "`rounds` turns a code into its circuit"
         )
 
     def with_parallel(self, parallel: int | str) -> Self:

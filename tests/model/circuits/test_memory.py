@@ -1,7 +1,9 @@
+import hashlib
+
 import numpy as np
 import pytest
 
-from softsyn.model import InputError, load_code, memory_circuit
+from softsyn.model import Code, InputError, load_code, memory_circuit
 from softsyn.model.circuits.loops import FoldedFaults
 from softsyn.model.circuits.measurements import Measurements
 from softsyn.model.circuits.problem import Problem
@@ -47,8 +49,8 @@ def test_many_rounds_are_a_loop():
 @pytest.mark.parametrize(
     ("code", "arguments", "message"),
     [
-        ("lp04-175", {}, "not a bivariate bicycle code"),
-        ("gb-126", {}, "checks of weight 6"),
+        (Code([[1, 1]]), {}, "needs Hz too"),
+        (Code([[1, 1]], [[1, 1]]), {}, "no logical qubit"),
         ("bb-72", {"rounds": 0}, "rounds must be"),
         ("bb-72", {"p": 0.7}, "p must be"),
         ("bb-72", {"readout_error": -1}, "readout error must be"),
@@ -58,3 +60,20 @@ def test_many_rounds_are_a_loop():
 def test_bad_input_is_named(code, arguments, message):
     with pytest.raises(InputError, match=message):
         memory_circuit(load_code(code), **{"rounds": 2, "p": 0.001} | arguments)
+
+
+@pytest.mark.parametrize(
+    ("name", "digest"),
+    [
+        ("bb-72", "a5d69841ff408159"),
+        ("bb-90", "b9546e0112a12b57"),
+        ("bb-288", "eefb7ffbb29a5ec8"),
+        ("lp04-175", "335ac1d51fe14ac8"),
+        ("lp118-544", "b2306ccee6cf4384"),
+    ],
+)
+def test_a_circuit_stays_the_same_to_the_byte(name, digest):
+    """Stored sweeps find their rows by it."""
+    code, cases = load_code(name), [(rounds, basis) for rounds in (1, 2, 5) for basis in "zx"]
+    circuits = (memory_circuit(code, rounds=r, p=0.003, basis=b, readout_error=0.01) for r, b in cases)
+    assert hashlib.sha256("".join(map(str, circuits)).encode()).hexdigest()[:16] == digest
