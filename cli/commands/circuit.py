@@ -1,13 +1,13 @@
 """`softsyn circuit`: write a code's memory experiment."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ...model.frames.noise import DEFAULT_CIRCUIT_P
 from ...model.support.errors import InputError
-from ..options.circuit import Basis, ReadoutError
+from ..options.circuit import Basis, NoiseModel, ReadoutError
 from ..options.code import CodeOptions
 from ..options.common import count, option
 from ..output import tell
@@ -25,10 +25,12 @@ def circuit(
     ),
     basis: Basis = None,
     readout_error: ReadoutError = None,
+    noise: NoiseModel = None,
     output: Annotated[Path | None, option("A .stim file, else standard output.", "--output", "-o")] = None,
 ) -> None:
     """Write the memory experiment of a CSS code as a stim circuit, and tell a bound on its distance."""
     from ...model import memory_circuit
+    from ...model.circuits.load import load_circuit
     from ...model.circuits.memory import distance_bound
     from ...model.files.atomic import atomic_output
 
@@ -37,7 +39,9 @@ def circuit(
             f"{output}: this writes a circuit; name it .stim, and let `stim analyze_errors` model it"
         )
     loaded, basis = source.load(code), basis or "z"
-    made = memory_circuit(loaded, rounds=rounds, p=p, basis=basis, readout_error=readout_error)
+    options: dict[str, Any] = {"rounds": rounds, "p": p, "basis": basis, "readout_error": readout_error}
+    # Only a circuit that is to be decoded, or given other noise, has a limit on its rounds.
+    made = load_circuit(loaded, noise=noise, **options).source if noise else memory_circuit(loaded, **options)
     bound = distance_bound(loaded, rounds=rounds, basis=basis)
     tell(f"{made.num_qubits:,} qubits; the circuit's distance is at most {bound}")
     if output is None:

@@ -76,7 +76,11 @@ def _print_for_circuit(comparison: Report) -> None:
         ("", "failures", "a shot (95% interval)", "a round", "mean iterations", "unconverged"),
         (_circuit_row(label, comparison[name]) for name, label in labels.items() if comparison[name]),
     )
-    analog = _ratio(comparison.analog_ratio) if comparison.analog else "needs a circuit with M(p)"
+    analog = (
+        _ratio(comparison.analog_ratio)
+        if comparison.analog
+        else "needs a circuit with M(p); try --flips-as-readout"
+    )
     print_facts({"fixed / float": _ratio(comparison.ratio), "analog / hard": analog})
 
 

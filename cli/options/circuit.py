@@ -6,7 +6,15 @@ from typing import Annotated, Any
 from ...model.support.errors import InputError
 from .common import count, option
 
-__all__ = ["Basis", "CircuitOptions", "ReadoutError", "SolutionOptions", "parse_window"]
+__all__ = [
+    "Basis",
+    "CircuitOptions",
+    "FlipsAsReadout",
+    "NoiseModel",
+    "ReadoutError",
+    "SolutionOptions",
+    "parse_window",
+]
 
 
 def _circuit(help: str, **more: Any) -> Any:
@@ -15,6 +23,17 @@ def _circuit(help: str, **more: Any) -> Any:
 
 Basis = Annotated[str | None, _circuit("Of the memory experiment: z (the default), x or both.")]
 ReadoutError = Annotated[float | None, _circuit("The chance that a check is misread. Default: p.")]
+NoiseModel = Annotated[
+    str | None, _circuit("Put uniform or si1000 noise of strength --p on a noiseless circuit.")
+]
+FlipsAsReadout = Annotated[
+    bool,
+    option(
+        "Turn an X_ERROR before a measurement into M(p), so that it has analog values.",
+        "--flips-as-readout",
+        panel="Circuit",
+    ),
+]
 
 
 def parse_window(text: str) -> tuple[int, int] | None:
@@ -37,6 +56,8 @@ class CircuitOptions:
     ] = None
     basis: Basis = None
     readout_error: ReadoutError = None
+    noise: NoiseModel = None
+    flips_as_readout: FlipsAsReadout = False
     window: Annotated[
         str | None,
         _circuit(

@@ -15,14 +15,14 @@ from ...model.decoding.fixed_point import ROUNDINGS, FixedPoint
 from ...model.decoding.rules import RULES
 from ...model.decoding.schedules import SCHEDULES
 from ...model.support.errors import InputError
-from .circuit import parse_window
+from .circuit import FlipsAsReadout, parse_window
 from .common import option
 from .decoder import Memory
 from .noise import Bias, parse_bias
 
 __all__ = ["CircuitGrid", "DecoderGrid", "ListCommand", "NoiseGrid"]
 
-_FLAGS = ("joint", "memory", "floating")
+_FLAGS = ("joint", "memory", "floating", "flips_as_readout")
 _MAX_RANGE_VALUES = 10_000
 
 _NAMED_VALUES: dict[str, Collection[str]] = {
@@ -30,6 +30,7 @@ _NAMED_VALUES: dict[str, Collection[str]] = {
     "schedule": SCHEDULES,
     "rounding": ROUNDINGS,
     "basis": ("z", "x", "both"),
+    "noise": ("uniform", "si1000"),
     "detectors": DETECTOR_CHOICES,
     "kind": ("bits", "analog"),
 }
@@ -66,7 +67,14 @@ def _values(help: str, *names: str, panel: str = "Decoder") -> Any:
 
 @dataclass(frozen=True)
 class NoiseGrid:
-    p: Annotated[Values, _values("Depolarizing probabilities. Default: 0.05.", "--p", panel="Noise")] = None
+    p: Annotated[
+        Values,
+        _values(
+            "Depolarizing probabilities; a circuit's noise is scaled to each. Default: 0.05.",
+            "--p",
+            panel="Noise",
+        ),
+    ] = None
     sigma: Annotated[Values, _values("Noises σ on a readout of ±1. Default: 0.3.", panel="Noise")] = None
     bias: Bias = None
     calibration: Annotated[
@@ -130,12 +138,15 @@ class CircuitGrid:
     ] = None
     basis: Annotated[Values, _values("Any of z, x and both.", panel="Circuit")] = None
     readout_error: Annotated[Values, _values("Chances that a check is misread.", panel="Circuit")] = None
+    noise: Annotated[Values, _values("For noiseless circuits: uniform or si1000.", panel="Circuit")] = None
+    flips_as_readout: FlipsAsReadout = False
     window: Annotated[Values, _values("Windows W:C, or whole.", panel="Circuit")] = None
     detectors: Annotated[Values, _values("Any of auto, basis and all.", panel="Circuit")] = None
     solutions: Annotated[Values, _values("Numbers of solutions to choose from.", panel="Circuit")] = None
 
     def keywords(self) -> dict[str, Any]:
-        return _lists(**vars(self))
+        lists = {name: values for name, values in vars(self).items() if name not in _FLAGS}
+        return _lists(**lists) | {"flips_as_readout": self.flips_as_readout}
 
 
 def _lists(**options: Values) -> dict[str, list[Any]]:

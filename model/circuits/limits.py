@@ -8,7 +8,7 @@ import stim
 from ..support.errors import InputError
 from ..support.limits import MAX_DIMENSION, MAX_EDGES, check_nesting
 from .rewrite import rewritten
-from .source import Source, noun, unrolled_counts
+from .source import Source, error_probability, noun, unrolled_counts
 
 __all__ = ["check_edges", "check_qubits", "check_size", "check_span", "check_spread", "check_window"]
 
@@ -48,12 +48,16 @@ def check_spread(circuit: stim.Circuit) -> None:
 
     The edges are estimated from shots that have one fault each, on average.
     """
-    places = sum(len(each.targets_copy()) * times for each, times in unrolled_counts(circuit) if _noise(each))
+    places = sum(
+        len(each.targets_copy()) * times
+        for each, times in unrolled_counts(circuit)
+        if error_probability(each)
+    )
     if places * circuit.num_detectors <= _MAX_MODEL_EDGES:
         return
 
     def rarely(instruction: stim.CircuitInstruction) -> Iterator[stim.CircuitInstruction]:
-        if total := _noise(instruction):
+        if total := error_probability(instruction):
             shares = [each / total / places for each in instruction.gate_args_copy()]
             instruction = stim.CircuitInstruction(instruction.name, instruction.targets_copy(), shares)
         yield instruction
@@ -97,12 +101,6 @@ def check_qubits(count: int) -> None:
             f"the circuit uses {count:,} qubits, and measurements are read or drawn for {_MAX_QUBITS:,} at "
             "most; use its error model, with detector bits"
         )
-
-
-def _noise(instruction: stim.CircuitInstruction) -> float:
-    """Return the probability that an instruction errs at one of its targets."""
-    gate = stim.gate_data(instruction.name)
-    return sum(instruction.gate_args_copy()) if gate.is_noisy_gate or gate.produces_measurements else 0
 
 
 def _unrolled_size(source: Source, depth: int) -> int:

@@ -54,7 +54,7 @@ class CircuitTask:
         _FOR_ONE_ROUND, "is for one round, and not for a circuit; leave it out"
     )
     sweep_order: ClassVar[Sequence[str]] = (
-        *("rounds", "basis", "readout_error", "p"),
+        *("rounds", "basis", "noise", "readout_error", "p"),
         *("window", "detectors", "solutions", "max_iter", "arithmetic", "kind", "device"),
     )
     kinds: ClassVar[Sequence[str]] = CIRCUIT_KINDS
@@ -76,16 +76,23 @@ class CircuitTask:
         p: float | None = None,
         basis: str | None = None,
         readout_error: float | None = None,
+        noise: str | None = None,
+        flips_as_readout: bool = False,
         sigma: ArrayLike | None = None,
         **decoder: Any,
     ) -> Self:
         """Take the options of the commands."""
         settings = CircuitSettings(**decoder)
-        return cls(
-            load_circuit(source, rounds=rounds, p=p, basis=basis, readout_error=readout_error),
-            settings,
-            sigma,
+        named = load_circuit(
+            source,
+            rounds=rounds,
+            p=p,
+            basis=basis,
+            readout_error=readout_error,
+            noise=noise,
+            flips_as_readout=flips_as_readout,
         )
+        return cls(named, settings, sigma)
 
     @property
     def name(self) -> str:

@@ -78,6 +78,9 @@ class CircuitTrials:
             "readout_error": circuit.readout_error,
             "seed": self.seed,
         } | (self.device.metadata if self.device else {})
+        # A row that uses neither keeps the identity that it had before they were offered.
+        changes = {"noise": circuit.noise, "flips_as_readout": circuit.flips_as_readout}
+        experiment |= {name: value for name, value in changes.items() if value}
         rule = {"joint": False, "rule": "relay", "kind": self.kind}
         return dict.fromkeys(_UNUSED_KEYS) | experiment | rule | decoder | number_format
 
@@ -91,7 +94,8 @@ class CircuitTrials:
             other_cure = "" if self.device else ', or leave out `kind="analog"`'
             raise InputError(
                 f"{self.circuit.name} has no readout error to draw analog values from; "
-                f"write it as M(0.01) in a circuit{other_cure}"
+                "write it as M(0.01), or turn an X_ERROR before M into that with "
+                f"`flips_as_readout`{other_cure}"
             )
         _readout_noise(self.circuit, self.device)
 

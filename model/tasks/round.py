@@ -35,6 +35,8 @@ _FOR_CIRCUITS = (
     "rounds",
     "basis",
     "readout_error",
+    "noise",
+    "flips_as_readout",
     "window",
     "detectors",
     "solutions",

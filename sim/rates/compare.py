@@ -31,6 +31,8 @@ class _Keywords(DecoderKeywords, total=False):
     rounds: int | None
     basis: str | None
     readout_error: float | None
+    noise: str | None
+    flips_as_readout: bool
     window: tuple[int, int] | None
     detectors: str | None
     solutions: int | None
@@ -82,6 +84,8 @@ def compare(
         arithmetic: the fixed-point format; the default is `FixedPoint()`.
         decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter` and `memory`, as `Decoder` takes them.
             `rounds`, with `basis` and `readout_error`, turns a code into its memory experiment.
+            `p` scales a circuit's own noise, or is that of `noise`, "uniform" or "si1000", on one with none.
+            `flips_as_readout` turns an X_ERROR before a measurement into its M(p).
             A circuit takes `window`, `detectors`, `solutions` and `max_iter`, as `CircuitDecoder` does.
 
     Returns:

@@ -31,6 +31,8 @@ _WORDS = {
     "code": "{}",
     "rounds": "{} rounds",
     "basis": "basis {}",
+    "noise": "{} noise",
+    "flips_as_readout": "flips as readout error",
     "joint": "{}",
     "rule": "{}",
     "kind": "{}",
@@ -63,6 +65,8 @@ _UNSET = {
     "step": "step follows λ",
     "saturation": "full range",
     "decay": "",
+    "noise": "",
+    "flips_as_readout": "",
     "calibration": "",
 }
 _ON_AXIS = object()
@@ -133,6 +137,7 @@ def common_label(rows: list[sinter.TaskStats]) -> str:
     main = [
         "code",
         "rounds",
+        "noise",
         *["joint"] * first["joint"],
         "rule",
         "kind",
@@ -164,7 +169,10 @@ def _completed(settings: Sequence[Fields]) -> list[Fields]:
 
 
 def _experiment(fields: Fields) -> tuple[Any, ...]:
-    return tuple(fields[name] for name in ("code", "rounds", "basis", "p", "readout_error"))
+    return tuple(
+        fields[name]
+        for name in ("code", "rounds", "basis", "p", "readout_error", "noise", "flips_as_readout")
+    )
 
 
 def _varying(settings: Sequence[Fields]) -> list[str]:
@@ -181,7 +189,7 @@ def _applies(name: str, fields: Fields) -> bool:
     """Tell a None that is a choice, such as a step that follows λ, from one that means "has no effect"."""
     if name in ("step", "saturation"):
         return fields["bits"] is not None
-    return name in ("bits", "decay", "calibration") or fields[name] is not None
+    return name in _UNSET or fields[name] is not None
 
 
 def _label(fields: Fields, names: list[str]) -> str:

@@ -29,6 +29,8 @@ class OptionLists(TypedDict, total=False):
     rounds: OneOrMore[int | None]
     basis: OneOrMore[str | None]
     readout_error: OneOrMore[float | None]
+    noise: OneOrMore[str | None]
+    flips_as_readout: bool
     window: OneOrMore[tuple[int, int] | None]
     detectors: OneOrMore[str | None]
     solutions: OneOrMore[int | None]

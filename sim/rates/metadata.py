@@ -30,7 +30,7 @@ _FIRST_KEYS = frozenset(
 # Each key that came later, with the value that it stands for in a row without it.
 _LATER_KEYS: Metadata = dict.fromkeys(
     ("circuit", "rounds", "basis", "readout_error", "kind", "window", "detectors", "solutions")
-) | dict.fromkeys(("calibration", "decay"))
+) | dict.fromkeys(("calibration", "decay", "noise", "flips_as_readout"))
 # Today's version, and every key with no value.
 BLANK: Metadata = {VERSION_KEY: METADATA_VERSION} | dict.fromkeys(sorted(_FIRST_KEYS)) | _LATER_KEYS
 

@@ -71,6 +71,7 @@ def sweep(
         scheduler: the address of a Dask scheduler to run on instead.
         decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter` and `memory`, as `Decoder` takes them.
             `rounds`, with `basis` and `readout_error`, turns codes into their memory experiments.
+            `noise` and `flips_as_readout` change a circuit's noise, as `compare` says, and so does `p`.
             Circuits take `window`, `detectors`, `solutions` and `max_iter`, as `CircuitDecoder` does.
 
     Returns:

@@ -153,7 +153,7 @@ def test_compare_and_sweep_see_the_same_shots(run):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("compare memory.stim --p 0.05", "--p is for a code's memory experiment"),
+        ("compare memory.stim --basis x", "--basis is for a code's memory experiment"),
         ("compare memory.stim --rounds 3", "--rounds is for a code's memory experiment"),
         ("compare memory.stim --rule hard", "--rule is for one round"),
         ("compare memory.stim --sigma 0.3", "--readout-error, sets it"),

@@ -103,7 +103,7 @@ def test_a_streaming_preset_gives_its_settings_to_the_model(softsyn):
         ("generate bb-72 --queue 64", "--queue is for circuits"),
         ("generate ring.stim --window whole", "decodes in a window"),
         ("generate ring.stim --rule hard", "--rule is for one round"),
-        ("generate ring.stim --p 0.01", "a circuit has its own"),
+        ("generate ring.stim --rounds 12", "a circuit has its own"),
         ("cosim ring.stim --sigma 0.4", "a circuit has its own noise"),
         ("generate --preset tiny --rounds 12", "--preset is for one round"),
         ("decode --preset bb72-stream --joint", "--joint is for one round"),

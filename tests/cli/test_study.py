@@ -1,0 +1,55 @@
+"""A study from the command line: circuits, noise, peers, estimates and logical values."""
+
+import json
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import stim
+from circuit_zoo import stims_own
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+@pytest.fixture
+def run(softsyn):
+    def succeed(command):
+        outcome = softsyn(*shlex.split(command, comments=True))
+        assert outcome.status == 0, outcome.messages
+        return json.loads(outcome.output) if "--json" in command else outcome.output.decode()
+
+    return succeed
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("page", ["experiments.md"])
+def test_the_examples_of_a_page_run(run, page):
+    blocks = re.findall(r"```sh\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), re.DOTALL)
+    assert blocks
+    for line in "".join(blocks).replace("\\\n", "").splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        if program == "softsyn":
+            run(shlex.join(arguments))
+        else:
+            subprocess.run([Path(sys.executable).with_name(program), *arguments], check=True)
+
+
+def test_circuit_tells_its_bound_beside_the_circuit(softsyn):
+    outcome = softsyn("circuit", "hgp-400", "--rounds", 2, "--basis", "x")
+    assert stim.Circuit(outcome.output.decode()).num_observables == 16
+    assert "distance is at most 6" in outcome.messages
+
+
+def test_a_circuit_is_swept_over_p_and_only_such_rows_have_the_new_keys(run):
+    stims_own("repetition_code:memory", 3, p=0.01).to_file("mine.stim")
+    common = "sweep mine.stim --max-shots 1000 --workers 1 -o rates.csv --json"
+    (plain,) = run(common)["points"]
+    low, high = run(f"{common} --p 0.01,0.06 --flips-as-readout --kind analog")["points"]
+    assert not {"noise", "flips_as_readout"} & plain.keys()
+    assert (high["p"], high["noise"], high["flips_as_readout"]) == (0.06, "scaled", True)
+    assert high["failures"] > 5 * low["failures"]
+    run("plot rates.csv -o rates.svg")
+    assert "scaled noise, flips as readout error" in Path("rates.svg").read_text()
