@@ -14,18 +14,16 @@ import ldpc
 import numpy as np
 import sinter
 import stim
-from scipy import sparse
 from study import FIXED, Rows, Study, in_words, print_markdown, study_from_arguments
 
 from softsyn.cli.output import tell
 from softsyn.cli.progress import progress_bar
 from softsyn.model import CircuitDecoder, Decoder, load_code, memory_circuit
 from softsyn.model.circuits.faults import Faults
-from softsyn.model.circuits.problem import Problem
-from softsyn.model.codes.channel import syndrome_of
 from softsyn.sim import sinter_decoders
 from softsyn.sim.rates.curves import curves
 from softsyn.sim.rates.grid import grid
+from softsyn.sim.rates.peer_decoders import Decode, Predictor, bp_osd, relay_bp
 from softsyn.sim.rates.point import Point
 from softsyn.sim.rates.results import ResultFile
 from softsyn.sim.rates.runner import Limits, run_sweep
@@ -33,26 +31,6 @@ from softsyn.sim.rates.statistics import mean_iterations, rate, rate_per_round, 
 
 CODE, ROUNDS, WINDOW = "bb-144", 12, (12, 9)
 SAVE_EVERY = 500
-
-# From a batch of syndromes to the faults that explain them.
-Decode = Callable[[np.ndarray], np.ndarray]
-
-
-def relay_bp(faults: Faults) -> Decode:
-    """Return Relay-BP with its authors' settings for the gross code, to the first solution."""
-    from relay_bp import RelayDecoderF32
-
-    legs = {"pre_iter": 80, "num_sets": 300, "set_max_iter": 60}
-    strengths = {"gamma0": 0.125, "gamma_dist_interval": (-0.24, 0.66)}
-    matrix = faults.detectors.tocsr()
-    return RelayDecoderF32(matrix, faults.probabilities, stop_nconv=1, **legs, **strengths).decode_batch
-
-
-def bp_osd(faults: Faults) -> Decode:
-    bp = {"bp_method": "minimum_sum", "ms_scaling_factor": 0, "max_iter": 200}
-    osd = {"osd_method": "OSD_CS", "osd_order": 10}
-    decoder = ldpc.BpOsdDecoder(faults.detectors, error_channel=list(faults.probabilities), **bp, **osd)
-    return lambda syndromes: np.array([decoder.decode(syndrome).copy() for syndrome in syndromes])
 
 
 def plain_min_sum(faults: Faults) -> Decode:
@@ -64,14 +42,11 @@ class Peer:
     """Another decoder, on the detectors and the faults that ours uses."""
 
     def __init__(self, make: Callable[[Faults], Decode], circuit: stim.Circuit) -> None:
-        problem = Problem.of(circuit, "auto")
-        self._decode, self._detectors = make(problem.faults), problem.rounds.detectors
-        self._observables = sparse.csr_matrix(problem.faults.observables)
+        self._predictor = Predictor(make, circuit)
 
     def run(self, detectors: np.ndarray, flips: np.ndarray) -> sinter.AnonTaskStats:
-        syndromes = np.ascontiguousarray(detectors[:, self._detectors], np.uint8)
-        estimates, seconds = timed(lambda: self._decode(syndromes))
-        failed = (syndrome_of(self._observables, estimates) != flips).any(axis=1)
+        predicted, seconds = timed(lambda: self._predictor.predict(detectors))
+        failed = (predicted != flips).any(axis=1)
         return sinter.AnonTaskStats(shots=len(flips), errors=int(failed.sum()), seconds=seconds)
 
 

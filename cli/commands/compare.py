@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from ...model.support.reports import Report
 from ..options.circuit import SolutionOptions
 from ..options.code import CodeName
-from ..options.common import Json, Seed, count, option
+from ..options.common import Json, Peers, Seed, count, option, peer_names
 from ..options.noise import NoiseOptions
 from ..options.task import TaskOptions
 from ..output import print_facts, print_json, print_table, with_interval
@@ -27,6 +27,7 @@ def compare(
         float | None, option("The chance that a 1 decays while it is read.", panel="Noise")
     ] = None,
     circuit: SolutionOptions,
+    peers: Peers = None,
     shots: Annotated[int, count("How many shots to decode.")] = 100_000,
     seed: Seed = 0,
     json: Json = False,
@@ -43,7 +44,7 @@ def compare(
     task, (device,) = chosen.task(code, circuit, noise), devices([calibration], [decay])
     point = Point(task, seed=seed, device=device)
     with progress_bar() as progress:
-        comparison = compare_point(point, shots, progress)
+        comparison = compare_point(point, shots, progress, peer_names(peers))
     if json:
         print_json(comparison)
     elif "description" in comparison:
@@ -53,6 +54,18 @@ def compare(
         readout = f"calibration {calibration}" if calibration else f"σ = {noise.sigma:g}"
         readout += "" if decay is None else f", decay {decay:g}"
         _print_for_round(comparison, f"{errors}, {readout}", point.trials.remark)
+    if peers and not json:
+        _print_peers(comparison.peers)
+
+
+def _print_peers(peers: Report) -> None:
+    print_table(
+        ("peer, on hard bits", "failures", "a shot (95% interval)", "failed in both", "fixed / peer"),
+        (
+            (name, each.failures, with_interval(each.rate), each.both_failed, _ratio(each.ratio))
+            for name, each in peers.items()
+        ),
+    )
 
 
 def _print_for_round(comparison: Report, noise: str, remark: str | None) -> None:

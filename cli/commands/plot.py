@@ -12,7 +12,9 @@ __all__ = ["plot"]
 
 
 def plot(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Results of `softsyn sweep`.")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Results of `softsyn sweep`, or of sinter.")
+    ],
     *,
     given: Given,
     output: Annotated[
@@ -32,14 +34,13 @@ def plot(
     title: Annotated[str | None, option("Default: the settings that all curves share.")] = None,
 ) -> None:
     """Draw error-rate curves with 95% confidence bands."""
-    from ...sim.rates.curves import select
-    from ...sim.rates.plot import plot_rows, save_figure
+    from ...sim.rates.plot import plot_rows, rows_to_draw, save_figure
     from ...sim.rates.results import read_results
 
-    rows = select(read_results(*files), **dict(map(_condition, where or [])))
+    rows = rows_to_draw(read_results(*files), dict(map(_condition, where or [])))
     if not rows:
         mend = "loosen --where" if where else "run `softsyn sweep` first"
-        raise InputError(f"{', '.join(map(str, files))}: no rows of a sweep to draw; {mend}")
+        raise InputError(f"{', '.join(map(str, files))}: no rows to draw; {mend}")
     output = output or files[0].with_suffix(".png")
     save_figure(plot_rows(rows, x, given.value("y"), title), output)
     print(output)

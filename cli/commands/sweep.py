@@ -9,7 +9,7 @@ import typer
 from ... import sim
 from ...model.support.errors import InputError
 from ..options.code import CodeOptions
-from ..options.common import Json, Seed, count, option
+from ..options.common import Json, Peers, Seed, count, option, peer_names
 from ..options.grid import CircuitGrid, DecoderGrid, NoiseGrid
 from ..options.preset import PresetOption
 from ..output import print_json, print_table, tell, with_interval
@@ -32,6 +32,7 @@ def sweep(
     noise: NoiseGrid,
     decoder: DecoderGrid,
     circuit: CircuitGrid,
+    peers: Peers = None,
     max_errors: Annotated[int | None, count("End a point at this many failures.")] = None,
     max_shots: Annotated[int | None, count("End a point at this many shots.")] = None,
     seed: Seed = 0,
@@ -60,6 +61,7 @@ def sweep(
             swept = sim.sweep(
                 [source.load_any(code) for code in codes],
                 output,
+                peers=peer_names(peers),
                 max_errors=max_errors,
                 max_shots=max_shots,
                 seed=seed,
@@ -89,4 +91,5 @@ def sweep(
 
 def _row(label: str, summary: dict[str, Any]) -> tuple[object, ...]:
     rates = [with_interval(summary[key]) for key in ("rate", "rate_per_round") if key in summary]
-    return label, f"{summary['shots']:,}", summary["failures"], *rates, f"{summary['mean_iterations']:.2f}"
+    iterations = "" if summary.get("peer") else f"{summary['mean_iterations']:.2f}"
+    return label, f"{summary['shots']:,}", summary["failures"], *rates, iterations

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-__all__ = ["Given", "Json", "Sector", "Seed", "count", "option"]
+__all__ = ["Given", "Json", "Peers", "Sector", "Seed", "count", "option", "peer_names"]
 
 _MOST_DIGITS = 30
 
@@ -33,6 +33,10 @@ def count(help: str, **more: Any) -> Any:
     return option(help, parser=_whole_number, metavar="COUNT", **more)
 
 
+def peer_names(given: list[str] | None) -> list[str]:
+    return [name.strip() for names in given or () for name in names.split(",")]
+
+
 def _whole_number(text: str) -> int:
     with contextlib.suppress(ArithmeticError):
         if (number := Decimal(text)).adjusted() < _MOST_DIGITS and number == number.to_integral_value():
@@ -42,4 +46,12 @@ def _whole_number(text: str) -> int:
 
 Json = Annotated[bool, option("Print the result as JSON.", "--json")]
 Seed = Annotated[int, option("Seed of the random numbers.", min=0)]
+Peers = Annotated[
+    list[str] | None,
+    option(
+        "Other decoders for the same shots, with commas between: pymatching, bposd, relay-bp, another of "
+        "sinter's, or MODULE:FUNCTION for your own.",
+        metavar="NAMES",
+    ),
+]
 Sector = Annotated[str | None, option("The errors to decode: x (with Hz; the default) or z (with Hx).")]

@@ -1,5 +1,6 @@
 """What stim works out for a circuit, within the limits, and with its complaints put plainly."""
 
+import contextlib
 import re
 
 import numpy as np
@@ -10,7 +11,7 @@ from .limits import check_qubits, check_size, check_spread
 from .rewrite import simplified
 from .source import Source
 
-__all__ = ["error_model", "noiseless_record", "without_feedback"]
+__all__ = ["decomposed_model", "error_model", "noiseless_record", "without_feedback"]
 
 
 def error_model(source: Source) -> stim.DetectorErrorModel:
@@ -27,6 +28,16 @@ def error_model(source: Source) -> stim.DetectorErrorModel:
     except (ValueError, IndexError) as error:
         raise _explained(str(error)) from None
     check_size(model)
+    return model
+
+
+def decomposed_model(source: Source) -> stim.DetectorErrorModel:
+    """Return the error model that sinter gives a decoder: in parts of two detectors, if stim finds those."""
+    model = error_model(source)
+    if isinstance(source, stim.Circuit):
+        with contextlib.suppress(ValueError):
+            options = {"decompose_errors": True, "approximate_disjoint_errors": True}
+            return simplified(source).detector_error_model(**options)
     return model
 
 

@@ -6,10 +6,11 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import stim
 
 from ..calibration.device import Device
 from ..calibration.noise import ReadoutNoise
-from ..circuits.analysis import without_feedback
+from ..circuits.analysis import decomposed_model, error_model, without_feedback
 from ..circuits.decode import decode_shots
 from ..circuits.inputs import Shots
 from ..circuits.load import NamedCircuit
@@ -131,6 +132,14 @@ class CircuitTrials:
         return Outcomes(
             failed[:, np.newaxis], outcome.iterations[:, np.newaxis], outcome.converged[:, np.newaxis], counts
         )
+
+    def error_models(self, *, decomposed: bool) -> list[stim.DetectorErrorModel]:
+        source = without_feedback(self.circuit.source)
+        with self.circuit.in_errors():
+            return [decomposed_model(source) if decomposed else error_model(source)]
+
+    def detections(self, sample: CircuitShots) -> list[tuple[np.ndarray, np.ndarray]]:
+        return [(sample.detectors, sample.observables)]
 
     @property
     def compares_kinds(self) -> bool:

@@ -125,8 +125,9 @@ class Outcomes(NamedTuple):
     """What became of some shots. Each array is (shots, frames in a shot)."""
 
     failed: np.ndarray
-    iterations: np.ndarray
-    converged: np.ndarray
+    iterations: np.ndarray | None
+    converged: np.ndarray | None
+    """Both are None for a peer, which tells neither."""
     counts: Mapping[str, int | np.integer]
     """Whatever else a sweep's row counts."""
 
@@ -150,6 +151,12 @@ class Trials(Protocol):
 
     def score(self, sample: Any) -> Outcomes:
         """Decode a chunk. Trials of bits can take that of their analog twin."""
+
+    def error_models(self, *, decomposed: bool) -> list[stim.DetectorErrorModel]:
+        """Describe each frame's hard bits to a peer; if asked and possible, in parts that matching takes."""
+
+    def detections(self, sample: Any) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Return a chunk's detectors and observables, for each of the `error_models`."""
 
     @property
     def compares_kinds(self) -> bool:

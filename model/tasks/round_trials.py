@@ -8,7 +8,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
+import stim
+from scipy import sparse, special
 
 from .. import kernels
 from ..calibration.device import Device
@@ -121,6 +122,34 @@ class RoundTrials:
             "failed_logical": (failed & converged & recovered).sum(),
         }
         return Outcomes(failed, iterations, converged, counts)
+
+    def error_models(self, *, decomposed: bool) -> list[stim.DetectorErrorModel]:
+        """A sector's faults are its qubits' errors and its misread checks. The witnesses are observables."""
+        misread = float(special.ndtr(-1 / self._sigma)) if self._sigma else 0.0
+        models = []
+        for sector, judges in zip(self._sectors, self._witnesses(), strict=True):
+            errors, checks = self._errors, self._code.checks(sector)
+            rates = np.broadcast_to(
+                errors.rate(sector) if isinstance(errors, PauliNoise) else errors, self.size
+            )
+            names = [f"D{row}" for row in range(checks.shape[0])] + [
+                f"L{row}" for row in range(judges.shape[0])
+            ]
+            columns = sparse.vstack([checks, judges]).T.tolil().rows
+            lines = [
+                f"error({rate!r}) {' '.join(names[row] for row in rows)}"
+                for rate, rows in zip(rates.tolist(), columns, strict=True)
+            ]
+            lines += [f"error({misread!r}) {name}" for name in names[: checks.shape[0]] if misread]
+            lines += [f"detector {names[checks.shape[0] - 1]}", f"logical_observable {names[-1]}"]
+            models.append(stim.DetectorErrorModel("\n".join(lines)))
+        return models
+
+    def detections(self, sample: Sample) -> list[tuple[np.ndarray, np.ndarray]]:
+        signs = np.hsplit(sample.readout < 0, [self._code.hx.shape[0]])
+        errors = np.hsplit(sample.error, [self._code.n])
+        parts = zip(signs, errors, self._witnesses(), strict=False)  # a single matrix has only the first
+        return [(bits, syndrome_of(judges, error)) for bits, error, judges in parts]
 
     def review_format(
         self, fixed: int, floating: int, both: int, failures: Callable[[FixedPoint], int]

@@ -18,8 +18,9 @@ from ...model.support.errors import InputError
 from ...model.support.reports import Progress, Report, silent
 from ...model.support.validation import whole_number
 from .grid import grid
+from .peers import PeersLike, find_peers
 from .point import Point
-from .statistics import paired_ratio, summarize, tally
+from .statistics import paired_ratio, summarize, summarize_peer, tally
 
 __all__ = ["Comparison", "Paired", "compare", "compare_point", "paired"]
 
@@ -47,6 +48,8 @@ class Comparison(Report):
 
     For one round with a calibration or decay, `hard` is fixed point on the signs of the same readouts, and
     `analog_ratio` the failures of `fixed` over its.
+
+    `peers` has the counts of any peers by their names, with `both_failed` and the `ratio` of `fixed` to it.
     """
 
     shots: int
@@ -69,6 +72,7 @@ def compare(
     seed: int = 0,
     joint: bool = False,
     arithmetic: FixedPoint | None = None,
+    peers: PeersLike | None = None,
     progress: Progress = silent,
     **decoder: Unpack[_Keywords],
 ) -> Comparison:
@@ -82,6 +86,7 @@ def compare(
         calibration: draw the readouts as this `Calibration`, or its file, says; in a circuit, for every M(p).
         decay: or let a 1 decay during its measurement with this probability, on top of the Gaussian noise.
         arithmetic: the fixed-point format; the default is `FixedPoint()`.
+        peers: other decoders to run on the hard bits of the same shots, as `sweep` takes them.
         decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter` and `memory`, as `Decoder` takes them.
             `rounds`, with `basis` and `readout_error`, turns a code into its memory experiment.
             `p` scales a circuit's own noise, or is that of `noise`, "uniform" or "si1000", on one with none.
@@ -105,10 +110,12 @@ def compare(
     point, *others = grid([code], [p], [sigma], seed=seed, **options)  # type: ignore[list-item]
     if others or point.kind != Point(point.task).kind:
         raise InputError("compare takes one value for each setting, and chooses the kinds itself; use sweep")
-    return compare_point(point, shots, progress)
+    return compare_point(point, shots, progress, peers)
 
 
-def compare_point(point: Point, shots: int, progress: Progress = silent) -> Comparison:
+def compare_point(
+    point: Point, shots: int, progress: Progress = silent, peers: PeersLike | None = None
+) -> Comparison:
     """Decode a point's first shots in its format and in float, and where it tells anything in both kinds."""
     shots, trials = whole_number("shots", shots, 1, 2**63 - 1), point.trials
     trials.check()
@@ -116,7 +123,10 @@ def compare_point(point: Point, shots: int, progress: Progress = silent) -> Comp
     other, other_kind = _OTHER_KIND[point.kind]
     if trials.compares_kinds:
         points[other] = replace(point, kind=other_kind)
-    counts = paired(points, shots, progress)
+    others = {f"peer {peer.name}": point.for_peer(peer) for peer in find_peers(peers)}
+    for each in others.values():
+        each.scorer.check()
+    counts = paired(points | others, shots, progress)
 
     fixed, floating = (counts.stats[name].errors for name in ("fixed", "float"))
     trials.review_format(
@@ -126,7 +136,9 @@ def compare_point(point: Point, shots: int, progress: Progress = silent) -> Comp
         lambda wider: point.with_settings(arithmetic=wider).run(0, shots).errors,
     )
     report = point.metadata | trials.comparison_keys | {"shots": shots}
-    report |= {name: summarize(stats, point.metadata.get("rounds")) for name, stats in counts.stats.items()}
+    report |= {name: summarize(counts.stats[name], point.metadata.get("rounds")) for name in points}
+    if others:
+        report["peers"] = {each.metadata["peer"]: _beside(counts, key, each) for key, each in others.items()}
     fits = {"ratio": counts.ratio("fixed", "float")}
     if trials.compares_kinds:
         fits["analog_ratio"] = (
@@ -134,6 +146,12 @@ def compare_point(point: Point, shots: int, progress: Progress = silent) -> Comp
         )
     ratios = {name: fit and vars(fit) for name, fit in fits.items()}
     return Comparison(report | {"both_failed": counts.like_first["float"]} | ratios)
+
+
+def _beside(counts: "Paired", key: str, point: Point) -> dict[str, object]:
+    ratio = counts.ratio("fixed", key)
+    summary = summarize_peer(counts.stats[key], point.metadata.get("rounds"))
+    return summary | {"both_failed": counts.like_first[key], "ratio": ratio and vars(ratio)}
 
 
 class Paired(NamedTuple):
@@ -151,7 +169,7 @@ class Paired(NamedTuple):
 
 def paired(points: Mapping[str, Point], shots: int, progress: Progress = silent) -> Paired:
     """Count points that differ only in their decoders and their kinds."""
-    trials = {name: point.trials for name, point in points.items()}
+    trials = {name: point.scorer for name, point in points.items()}
     first = next(iter(points))
     drawn_by = next((name for name, point in points.items() if point.kind == "analog"), first)
     counts = Paired(dict.fromkeys(points, sinter.AnonTaskStats()), Counter())

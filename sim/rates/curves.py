@@ -9,7 +9,17 @@ import sinter
 from ...model.support.errors import unknown_name
 from .metadata import BLANK, VERSION_KEY, is_sweep_row, with_current_keys
 
-__all__ = ["AXES", "Curve", "busiest_axis", "common_label", "curves", "labels", "select"]
+__all__ = [
+    "AXES",
+    "SETTINGS",
+    "Curve",
+    "Fields",
+    "busiest_axis",
+    "common_label",
+    "curves",
+    "labels",
+    "select",
+]
 
 AXES = {
     "p": "error probability p",
@@ -33,6 +43,7 @@ _WORDS = {
     "basis": "basis {}",
     "noise": "{} noise",
     "flips_as_readout": "flips as readout error",
+    "peer": "{}",
     "joint": "{}",
     "rule": "{}",
     "kind": "{}",
@@ -58,6 +69,7 @@ _WORDS = {
     "circuit": "circuit {}",
     VERSION_KEY: "metadata version {}",
 }
+SETTINGS = (*_WORDS, "seed")
 _FLAGS = {"joint": ("separate", "joint"), "memory": ("no memory", "memory")}
 _SPECIAL = {("kind", "bits"): "hard", ("window", "whole"): "whole shots", ("solutions", 1): "first solution"}
 _UNSET = {
@@ -66,6 +78,7 @@ _UNSET = {
     "saturation": "full range",
     "decay": "",
     "noise": "",
+    "peer": "softsyn",
     "flips_as_readout": "",
     "calibration": "",
 }
@@ -87,8 +100,8 @@ class Curve(NamedTuple):
 
 def select(rows: Iterable[sinter.TaskStats], **wanted: Any) -> list[sinter.TaskStats]:
     """Return the rows of sweeps in which each named setting has the value, or one in the list, given."""
-    for name in wanted.keys() - {*_WORDS, "seed"}:
-        raise unknown_name("setting", name, [*_WORDS, "seed"])
+    for name in wanted.keys() - SETTINGS:
+        raise unknown_name("setting", name, SETTINGS)
     allowed = {name: value if isinstance(value, list) else [value] for name, value in wanted.items()}
     ours = [with_current_keys(row) for row in rows if is_sweep_row(row) and row.shots]
     return [row for row in ours if all(row.json_metadata.get(name) in allowed[name] for name in allowed)]
@@ -140,6 +153,7 @@ def common_label(rows: list[sinter.TaskStats]) -> str:
         "noise",
         *["joint"] * first["joint"],
         "rule",
+        *["peer"] * bool(first["peer"]),
         "kind",
         "bits",
         "p",
@@ -187,6 +201,8 @@ def _varying(settings: Sequence[Fields]) -> list[str]:
 
 def _applies(name: str, fields: Fields) -> bool:
     """Tell a None that is a choice, such as a step that follows λ, from one that means "has no effect"."""
+    if fields["peer"] and name in ("bits", "joint"):
+        return False
     if name in ("step", "saturation"):
         return fields["bits"] is not None
     return name in _UNSET or fields[name] is not None

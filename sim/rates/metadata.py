@@ -13,6 +13,7 @@ __all__ = [
     "Metadata",
     "decoder_name",
     "is_sweep_row",
+    "of_peer",
     "with_current_keys",
 ]
 
@@ -30,17 +31,29 @@ _FIRST_KEYS = frozenset(
 # Each key that came later, with the value that it stands for in a row without it.
 _LATER_KEYS: Metadata = dict.fromkeys(
     ("circuit", "rounds", "basis", "readout_error", "kind", "window", "detectors", "solutions")
-) | dict.fromkeys(("calibration", "decay", "noise", "flips_as_readout"))
+) | dict.fromkeys(("calibration", "decay", "noise", "flips_as_readout", "peer"))
+_EXPERIMENT_KEYS = frozenset(
+    {"code", "n", "matrices", "p", "bias", "error_rate", "sigma", "seed"}
+    | {"circuit", "rounds", "basis", "readout_error", "noise", "flips_as_readout"}
+)
 # Today's version, and every key with no value.
 BLANK: Metadata = {VERSION_KEY: METADATA_VERSION} | dict.fromkeys(sorted(_FIRST_KEYS)) | _LATER_KEYS
 
 
 def decoder_name(metadata: Metadata) -> str:
     """Return a short name for sinter's `decoder` column, such as "soft-6bit"."""
+    if peer := metadata.get("peer"):
+        return str(peer)
     numbers = f"{metadata['bits']}bit" if metadata["bits"] else "float"
     usual = "analog" if metadata.get("rounds") is None else "bits"
     kind = [] if metadata.get("kind") in (None, usual) else [metadata["kind"]]
     return "-".join(["joint"] * metadata["joint"] + [metadata["rule"], numbers, *kind])
+
+
+def of_peer(metadata: Metadata, name: str) -> Metadata:
+    """Return the metadata of a peer on the same shots. None of our decoder's settings is a part of it."""
+    experiment = {key: value for key, value in metadata.items() if key in _EXPERIMENT_KEYS}
+    return dict.fromkeys(sorted(_FIRST_KEYS)) | experiment | {"joint": False, "kind": "bits", "peer": name}
 
 
 def is_sweep_row(row: sinter.TaskStats) -> bool:

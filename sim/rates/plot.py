@@ -14,10 +14,12 @@ from matplotlib.ticker import MaxNLocator
 
 from ...model.files.atomic import atomic_output
 from ...model.support.errors import InputError, unknown_name
-from .curves import AXES, Curve, busiest_axis, common_label, curves
+from . import foreign
+from .curves import AXES, SETTINGS, Curve, busiest_axis, common_label, curves, select
+from .metadata import is_sweep_row
 from .statistics import frame_share, mean_iterations, rate, rate_per_round
 
-__all__ = ["draw", "new_figure", "plot_rows", "save_figure"]
+__all__ = ["draw", "new_figure", "plot_rows", "rows_to_draw", "save_figure"]
 
 _FORMATS = (".png", ".svg", ".pdf")
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
@@ -47,18 +49,48 @@ _QUANTITIES = {
 }
 
 
+def rows_to_draw(rows: list[sinter.TaskStats], wanted: dict[str, list[Any]]) -> list[sinter.TaskStats]:
+    """Return the rows, of sweeps or of other programs, that have one of the wanted values for each name."""
+    others = foreign.select(rows, {})
+    known = [*SETTINGS, "decoder", *(name for row in others for name in foreign.fields_of(row))]
+    for name in wanted.keys() - known:
+        raise unknown_name("setting", name, known)
+    settings = {name: values for name, values in wanted.items() if name != "decoder"}
+    ours = select(rows, **settings) if settings.keys() <= set(SETTINGS) else []
+    ours = [row for row in ours if row.decoder in wanted.get("decoder", [row.decoder])]
+    return ours + foreign.select(others, wanted)
+
+
 def plot_rows(rows: list[sinter.TaskStats], x: str | None, y: str | None, title: str | None) -> Figure:
     """Return a figure of one panel. Without `x`, take the setting that has the most values.
 
     Without `y`, draw failures: per round if all the rows are of circuits, and otherwise per shot.
     """
+    others = [row for row in rows if not is_sweep_row(row)]
+    rows = [row for row in rows if is_sweep_row(row)]
+    if y in ("iterations", "recovered"):  # only our decoder tells these
+        rows, others = [row for row in rows if not row.json_metadata.get("peer")], []
+        if not rows:
+            raise InputError(f"only softsyn's own rows count {y}; choose another `y`")
     of_circuits = [row.json_metadata.get("rounds") is not None for row in rows]
+    have_rounds = [foreign.rounds_of(row) is not None for row in others]
+    if y == "per-round" and not all(have_rounds):
+        raise InputError('a row has no "rounds" or "r" in its metadata; draw `y="failures"`')
     if y == "recovered" and any(of_circuits):
         raise InputError("a circuit's decoder revises no syndrome; choose another `y`")
-    x, y = x or busiest_axis(rows), y or ("per-round" if all(of_circuits) else "failures")
-    drawn = curves(rows, x)
+    x = x or (busiest_axis(rows) if rows else foreign.busiest_key(others))
+    y = y or ("per-round" if all(of_circuits + have_rounds) else "failures")
+    keys = {
+        name for row in others for name, value in foreign.fields_of(row).items() if foreign.is_number(value)
+    }
+    if not rows and x not in {*keys, "p"}:
+        raise unknown_name("axis", x, sorted(keys) or ["p"])
+    drawn = curves(rows, x) if rows else []
+    drawn += foreign.foreign_curves(others, x, name_decoders=bool(rows))
+    if title is None:
+        title = "" if rows and others else common_label(rows) if rows else foreign.common_words(others)
     figure, (axes,) = new_figure(1)
-    draw(axes, drawn, x, y, title=common_label(rows) if title is None else title)
+    draw(axes, drawn, x, y, title=title)
     return figure
 
 
@@ -74,7 +106,7 @@ def draw(axes: Axes, drawn: list[Curve], x: str, y: str = "failures", *, title: 
     if y not in _QUANTITIES:
         raise unknown_name("quantity", y, _QUANTITIES)
     quantity = _QUANTITIES[y]
-    axes.set(xlabel=AXES[x], ylabel=quantity.title, yscale=quantity.scale)
+    axes.set(xlabel=AXES.get(x, x), ylabel=quantity.title, yscale=quantity.scale)
     axes.set_title(title, parse_math=False)
     axes.grid(which="major", alpha=0.4)
     axes.grid(which="minor", alpha=0.12)

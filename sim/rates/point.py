@@ -9,10 +9,11 @@ import sinter
 
 from ...model.calibration.device import Device
 from ...model.support.digests import digest
-from ...model.support.errors import unknown_name
+from ...model.support.errors import InputError, unknown_name
 from ...model.support.validation import whole_number
 from ...model.tasks.protocol import Task, Trials
-from .metadata import METADATA_VERSION, VERSION_KEY, Metadata, decoder_name
+from .metadata import METADATA_VERSION, VERSION_KEY, Metadata, decoder_name, of_peer
+from .peers import Peer, PeerTrials
 from .statistics import tally
 
 __all__ = ["SAMPLED_KINDS", "Point"]
@@ -32,12 +33,22 @@ class Point:
     """Either "analog", or "bits" for the signs of the same readouts. The default is the task's."""
     seed: int = 0
     device: Device | None = None
+    peer: Peer | None = None
+    """Decodes in place of the task's own decoder."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "kind", self.kind or self.task.default_kind or "analog")
         if self.kind not in SAMPLED_KINDS:
             raise unknown_name("kind of readout", self.kind, SAMPLED_KINDS)
         object.__setattr__(self, "seed", whole_number("the seed", self.seed, 0, 2**128))
+
+    def for_peer(self, peer: Peer) -> Self:
+        if self.device:
+            raise InputError(
+                "a peer takes an error model, which cannot hold the noise of `calibration` or `decay`; "
+                "leave those out, or `peers`"
+            )
+        return replace(self, kind="bits", peer=peer)
 
     def with_settings(self, **changes: Any) -> Self:
         return replace(self, task=self.task.with_settings(**changes))
@@ -46,9 +57,14 @@ class Point:
     def trials(self) -> Trials:
         return _trials(self)
 
+    @property
+    def scorer(self) -> Trials | PeerTrials:
+        """What decodes the shots of `trials`."""
+        return _peer_trials(self, self.peer) if self.peer else self.trials
+
     def run(self, start: int, stop: int) -> sinter.AnonTaskStats:
         """Return the counts of the shots numbered from `start` up to `stop`, with the CPU time they took."""
-        trials = self.trials
+        trials = self.scorer
         trials.check()
         began, total = time.thread_time(), sinter.AnonTaskStats()
         for sample in trials.samples(start, stop):
@@ -57,7 +73,8 @@ class Point:
 
     @cached_property
     def metadata(self) -> Metadata:
-        return {VERSION_KEY: METADATA_VERSION} | self.task.trials(self.kind, self.seed, self.device).metadata
+        own = self.task.trials(self.kind, self.seed, self.device).metadata
+        return {VERSION_KEY: METADATA_VERSION} | (of_peer(own, self.peer.name) if self.peer else own)
 
     @cached_property
     def strong_id(self) -> str:
@@ -72,6 +89,11 @@ class Point:
 
     def __hash__(self) -> int:
         return hash(self.strong_id)
+
+
+@lru_cache(maxsize=4)
+def _peer_trials(point: Point, peer: Peer) -> PeerTrials:
+    return PeerTrials(point.trials, peer)
 
 
 @lru_cache(maxsize=8)

@@ -93,7 +93,7 @@ def run_sweep(
     runs = [_Run(point, limits, file.row(point.blank_row)) for point in dict.fromkeys(points)]
     active = [run for run in runs if not run.finished]
     for run in active:
-        run.point.trials.check()  # bad input must not wait for its turn
+        run.point.scorer.check()  # bad input must not wait for its turn
     if active:
         file.save([])  # nor must a file that cannot be written
 

@@ -19,6 +19,7 @@ __all__ = [
     "rate_per_round",
     "rate_ratio",
     "summarize",
+    "summarize_peer",
     "tally",
 ]
 
@@ -30,13 +31,14 @@ _FEWEST_TO_COMPARE = 20
 def tally(outcomes: Outcomes) -> sinter.AnonTaskStats:
     """Count the failed shots, and the frames of each kind."""
     failed, iterations, converged, more = outcomes
-    counts = {
-        "frames": failed.size,
-        "iterations": iterations.sum(dtype=np.int64),
-        "iterations_squared": np.square(iterations, dtype=np.float64).sum(),
-        "unconverged_right": (~converged & ~failed).sum(),
-        "failed_unconverged": (~converged & failed).sum(),
-    }
+    counts = {"frames": failed.size}
+    if iterations is not None and converged is not None:
+        counts |= {
+            "iterations": iterations.sum(dtype=np.int64),
+            "iterations_squared": np.square(iterations, dtype=np.float64).sum(),
+            "unconverged_right": (~converged & ~failed).sum(),
+            "failed_unconverged": (~converged & failed).sum(),
+        }
     return sinter.AnonTaskStats(
         shots=len(failed),
         errors=int(failed.any(axis=1).sum()),
@@ -81,6 +83,12 @@ def summarize(stats: sinter.AnonTaskStats, rounds: int | None = None) -> dict[st
         return summary | {"syndrome_recovered": frame_share(stats, "syndrome_recovered").best}
     unconverged = stats.custom_counts["unconverged_right"] + stats.custom_counts["failed_unconverged"]
     return summary | {"rate_per_round": vars(rate_per_round(stats, rounds)), "unconverged": unconverged}
+
+
+def summarize_peer(stats: sinter.AnonTaskStats, rounds: int | None = None) -> dict[str, Any]:
+    """Return the same keys, with None for what a peer does not tell."""
+    told = ("failures", "rate", "rate_per_round")
+    return {key: value if key in told else None for key, value in summarize(stats, rounds).items()}
 
 
 def paired_ratio(first: int, second: int, both: int) -> sinter.Fit | None:

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Unpack
 
+import sinter
+
 from ...model.calibration.calibration import CalibrationLike
 from ...model.calibration.device import devices
 from ...model.circuits.load import CircuitLike
@@ -16,8 +18,9 @@ from ...model.support.reports import Progress, Report, silent
 from ...model.support.validation import whole_number
 from ...model.tasks.choose import load_source
 from .grid import OneOrMore, OptionLists, grid, listed
+from .peers import PeersLike, find_peers
 from .runner import Limits, run_sweep
-from .statistics import summarize
+from .statistics import summarize, summarize_peer
 from .workers import dask_workers, local_workers
 
 __all__ = ["Sweep", "sweep"]
@@ -32,6 +35,7 @@ class Sweep(Report):
     """Each point's metadata, with `shots`, `failures`, `rate`, `mean_iterations` and `syndrome_recovered`.
 
     In place of the last, a circuit's point has `rate_per_round` and `unconverged`.
+    A peer's point has its name as `peer`, and None for what it does not tell.
     """
 
 
@@ -47,6 +51,7 @@ def sweep(
     kind: OneOrMore[str | None] = None,
     joint: bool = False,
     arithmetic: OneOrMore[FixedPoint | None] = _DEFAULT_FORMAT,
+    peers: PeersLike | None = None,
     max_errors: int | None = None,
     max_shots: int | None = None,
     seed: int = 0,
@@ -65,6 +70,8 @@ def sweep(
         calibration, decay: readout noise that is not Gaussian, as `compare` takes it.
         kind: "analog", or "bits" for the signs of the same readouts. The default is "bits" for a circuit.
         arithmetic: number formats, where None is floating point.
+        peers: other decoders to run on the hard bits of the same shots: "pymatching", "bposd", "relay-bp",
+            another of sinter's names, "module:function", or a dictionary like sinter's `custom_decoders`.
         max_errors, max_shots: a point ends at either; with neither, at 100 failures or a million shots.
         workers: local processes. The default is to work in this one. With more, a script must make
             this call under `if __name__ == "__main__":`.
@@ -111,17 +118,20 @@ def sweep(
         kind=kind,
         device=device,
     )
+    points += [point.for_peer(peer) for peer in find_peers(peers) for point in points]
     limits = Limits(_limit("max_errors", max_errors), _limit("max_shots", max_shots))
     count = 1 if workers is None else whole_number("workers", workers, 1, 4096)
     with dask_workers(scheduler) if scheduler else local_workers(count) as pool:
         rows = run_sweep(
             points, _DEFAULT_LIMITS if limits == Limits() else limits, Path(output), pool, progress
         )
-    summaries = [
-        row.json_metadata | {"shots": row.shots} | summarize(row, row.json_metadata.get("rounds"))
-        for row in rows
-    ]
-    return Sweep({"output": Path(output), "points": summaries})
+    return Sweep({"output": Path(output), "points": [*map(_summary, rows)]})
+
+
+def _summary(row: sinter.TaskStats) -> dict[str, object]:
+    metadata = row.json_metadata
+    counts = (summarize_peer if metadata.get("peer") else summarize)(row, metadata.get("rounds"))
+    return metadata | {"shots": row.shots} | counts
 
 
 def _limit(name: str, value: int | None) -> float:

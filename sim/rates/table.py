@@ -14,6 +14,7 @@ from ...model.support.errors import InputError
 __all__ = ["Entry", "format_entries", "parse_entries"]
 
 _COLUMNS = [column.strip() for column in sinter.CSV_HEADER.split(",")]
+_NEEDED = [column for column in _COLUMNS if column != "custom_counts"]  # older sinter did not write that
 _SEPARATORS = ",;\t"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)[",;\t ]*', re.IGNORECASE)
 
@@ -67,7 +68,7 @@ def _cells(line: str, separator: str) -> list[str]:
 def _headings(line: str, separator: str) -> list[str] | None:
     """Return a name of its own for each column, if this line is a header."""
     cells = [cell.lower() if cell.lower() in _COLUMNS else cell for cell in _cells(line, separator)]
-    if not set(_COLUMNS) <= set(cells):
+    if not set(_NEEDED) <= set(cells):
         return None
     if repeated := [cell for cell in cells if cell and cells.count(cell) > 1]:
         raise ValueError(f"two columns are called {repeated[0]}")
@@ -75,7 +76,7 @@ def _headings(line: str, separator: str) -> list[str] | None:
 
 
 def _entry(headings: list[str], cells: list[str]) -> Entry:
-    needed = 1 + max(map(headings.index, _COLUMNS))
+    needed = 1 + max(place for place, heading in enumerate(headings) if heading in _COLUMNS)
     if len(cells) < needed or any(cells[len(headings) :]):
         raise ValueError(f"{len(cells)} columns in place of {len(headings)}")
     named = {heading: cell for heading, cell in zip(headings, cells, strict=False) if heading in _COLUMNS}

@@ -25,7 +25,7 @@ def run(softsyn):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("page", ["experiments.md"])
+@pytest.mark.parametrize("page", ["experiments.md", "peers.md"])
 def test_the_examples_of_a_page_run(run, page):
     blocks = re.findall(r"```sh\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), re.DOTALL)
     assert blocks
