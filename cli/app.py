@@ -21,6 +21,7 @@ from .commands.codes import codes
 from .commands.compare import compare
 from .commands.cosim import cosim
 from .commands.decode import decode
+from .commands.estimate import estimate
 from .commands.generate import generate
 from .commands.plot import plot
 from .commands.sweep import sweep
@@ -60,6 +61,7 @@ _COMMANDS: list[Callable[..., None]] = [
     circuit,
     calibrate,
     decode,
+    estimate,
     generate,
     cosim,
     synth,

@@ -20,7 +20,7 @@ from .common import option
 from .decoder import Memory
 from .noise import Bias, parse_bias
 
-__all__ = ["CircuitGrid", "DecoderGrid", "ListCommand", "NoiseGrid"]
+__all__ = ["CircuitGrid", "DecoderGrid", "ListCommand", "NoiseGrid", "Values", "values_of"]
 
 _FLAGS = ("joint", "memory", "floating", "flips_as_readout")
 _MAX_RANGE_VALUES = 10_000
@@ -34,7 +34,7 @@ _NAMED_VALUES: dict[str, Collection[str]] = {
     "detectors": DETECTOR_CHOICES,
     "kind": ("bits", "analog"),
 }
-_NUMBERS = re.compile(r"(,|inf\b|whole\b|\.?\d)([-+.,:\deE]|inf|whole)*")
+_NUMBERS = re.compile(r"(,|(inf|whole|full|auto)\b|\.?\d)([-+.,:\deE]|inf|whole|full|auto)*")
 
 Values = list[str] | None
 
@@ -154,9 +154,16 @@ def _lists(**options: Values) -> dict[str, list[Any]]:
     return {name: list(_parse(name, texts)) for name, texts in options.items() if texts}
 
 
+def values_of(name: str, texts: Values) -> list[Any]:
+    return list(_parse(name, texts)) if texts else []
+
+
 def _parse(name: str, texts: list[str]) -> Iterator[object]:
     for text in ",".join(texts).split(","):
         if name in _NAMED_VALUES:
+            yield text.strip()
+            continue
+        if name == "parallel" and ":" not in text:
             yield text.strip()
             continue
         if name == "window":
