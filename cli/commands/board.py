@@ -81,7 +81,7 @@ def decode(
         link.reach(design) as line,
         contextlib.closing(Connection(design, **line)) as connection,
     ):
-        for values, sweep_bits in frames:
+        for values, sweep_bits, _ in frames:
             write(decode_on_board(connection, task, values, frames.kind, sweep_bits))
 
 

@@ -53,24 +53,50 @@ def decode(
             panel="Files",
         ),
     ] = False,
+    logicals: Annotated[
+        bool,
+        option(
+            "Write a record's corrected logical values, and not their flips.", "--logicals", panel="Files"
+        ),
+    ] = False,
+    true_flips: Annotated[
+        str | None,
+        option(
+            "Count the shots whose predicted flips differ from this file's.", panel="Files", metavar="FILE"
+        ),
+    ] = None,
 ) -> None:
     """Decode a file of readouts, in the hardware's fixed point unless --float is given.
 
     For a circuit, a row holds a shot's detector bits, or with --kind a value for each measurement.
     The result is the predicted flip of each observable.
     """
+    from ...model.frames.score import Score
+
     code, paths = chosen.named.code_and_files(code, readout)
     paths = readout_paths(paths)
     with nothing_to_clean_up():
         task = chosen.task(code, circuit, noise, floating=floating, sector=sector, posteriors=posteriors)
-        frames = inputs.open(paths, task, default_kind=task.default_kind, appended=appended_observables)
-        task.decode(frames.empty.values, frames.kind, frames.empty.sweep_bits)  # this may compile a kernel
+        frames = inputs.open(
+            paths, task, default_kind=task.default_kind, appended=appended_observables, true_flips=true_flips
+        )
+        # This may compile a kernel, and it refuses bad options before a file is read.
+        nothing = task.decode(frames.empty.values, frames.kind, frames.empty.sweep_bits)
+        if logicals:
+            task.corrected(nothing, frames.empty.values, frames.kind)
+
+    score = Score() if true_flips else None
 
     with (
-        results.writing(paths, task.outputs, means=["iterations"], posteriors=posteriors) as write,
+        results.writing(
+            paths, task.outputs, means=["iterations"], posteriors=posteriors, score=score
+        ) as write,
         frame_counter(frames.expected) as advance,
     ):
-        for values, sweep_bits in frames:
-            write(task.decode(values, frames.kind, sweep_bits, advance))
+        for values, sweep_bits, flips in frames:
+            result = task.decode(values, frames.kind, sweep_bits, advance)
+            if score:
+                score.add(result, flips)
+            write(task.corrected(result, values, frames.kind) if logicals else result)
         if task.description:
             tell(task.description)

@@ -76,6 +76,7 @@ class ReadoutOptions:
         *,
         default_kind: str | None = None,
         appended: bool = False,
+        true_flips: str | None = None,
         most: int | None = None,
     ) -> "Feed":
         """Return the frames of these files, in the scale and sign that the task takes."""
@@ -91,7 +92,9 @@ class ReadoutOptions:
             convert = partial(calibrated_llrs, calibration, task.assignment(contents.responses))
         elif levels := self._levels():
             kind, convert = "analog", partial(rescaled, satisfied=levels[0], unsatisfied=levels[1])
-        options = FileOptions(kind, self.input_format, self.bit_order, iq, appended, self.sweep_bits)
+        options = FileOptions(
+            kind, self.input_format, self.bit_order, iq, appended, self.sweep_bits, true_flips
+        )
         return Feed(paths, task, options, convert=convert, invert=self.invert, most=most, note=tell)
 
     def _check(self, task: "Task") -> None:

@@ -7,14 +7,15 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Annotated
+from typing import IO, Annotated, Any
 
 from ...model.files.atomic import atomic_output
 from ...model.files.scratch import spool
 from ...model.files.source import STANDARD_INPUT, split_location
 from ...model.frames.result import AnyResult
+from ...model.frames.score import Score
 from ...model.support.errors import InputError
-from ..output import print_json, tell
+from ..output import print_json, tell, with_interval
 from .common import option
 
 __all__ = ["ResultOptions"]
@@ -68,7 +69,13 @@ class ResultOptions:
 
     @contextlib.contextmanager
     def writing(
-        self, paths: list[str], columns: int, *, means: list[str], posteriors: bool = False
+        self,
+        paths: list[str],
+        columns: int,
+        *,
+        means: list[str],
+        posteriors: bool = False,
+        score: Score | None = None,
     ) -> Iterator[Callable[[AnyResult], None]]:
         """Give a function that writes a batch of results. At the end, report the mean of some fields."""
         from ...model.files.results import result_writer
@@ -90,8 +97,17 @@ class ResultOptions:
 
         counts = {name: totals[name] for name in ("frames", "converged")}
         averages = {name: totals[name] / max(totals["frames"], 1) for name in means}
+        scored = _scored(score) if score and score.shots else {}
         if self.json and self.output:
-            print_json(counts | {f"mean_{name}": value for name, value in averages.items()})
+            print_json(counts | {f"mean_{name}": value for name, value in averages.items()} | scored)
         else:
             words = " and ".join(f"{value:.2f} {name}" for name, value in averages.items())
             tell(f"{counts['converged']} of {counts['frames']} frames converged; {words} on average")
+            if score and scored:
+                tell(f"{score.failures} of {score.shots} shots failed: {with_interval(scored['rate'])}")
+
+
+def _scored(score: Score) -> dict[str, Any]:
+    from ...sim.rates.statistics import rate  # sinter takes a while to import
+
+    return {"failures": score.failures, "rate": vars(rate(score.failures, score.shots))}

@@ -20,7 +20,7 @@ from .limits import check_size
 from .memory import check_probability, memory_circuit
 from .noise import MODELS, commonest_noise, gate_noise, is_noisy, scaled, with_model, with_readout_error
 from .readout_flips import with_flips_as_readout
-from .rewrite import is_herald
+from .rewrite import has_pauli_observables, is_herald
 from .source import Source, unrolled_counts
 
 __all__ = ["CircuitLike", "NamedCircuit", "is_circuit", "load_circuit"]
@@ -184,10 +184,8 @@ def _load_file(location: Location) -> NamedCircuit:
 
 def _was_drawn_wrongly(source: Source) -> bool:
     """Tell whether there is a readout error over ½, or any beside an observable with Pauli targets."""
-    readout_error, has_paulis = 0.0, False
+    readout_error = 0.0
     for instruction, _ in unrolled_counts(source) if isinstance(source, stim.Circuit) else ():
-        if instruction.name == "OBSERVABLE_INCLUDE":
-            has_paulis |= any(target.pauli_type != "I" for target in instruction.targets_copy())
-        elif instruction.num_measurements and not is_herald(instruction.name):
+        if instruction.num_measurements and not is_herald(instruction.name):
             readout_error = max([readout_error, *instruction.gate_args_copy()])
-    return readout_error > 0.5 or (has_paulis and readout_error > 0)
+    return readout_error > 0.5 or (readout_error > 0 and has_pauli_observables(source))

@@ -7,7 +7,7 @@ import stim
 
 from .source import Source, unrolled_counts
 
-__all__ = ["is_herald", "rewritten", "simplified", "without_readout_error"]
+__all__ = ["has_pauli_observables", "is_herald", "rewritten", "simplified", "without_readout_error"]
 
 # stim's time doubles with each level of loops.
 _DEEPEST_LOOP = 2
@@ -45,6 +45,11 @@ def without_readout_error(circuit: stim.Circuit) -> stim.Circuit:
 def is_herald(gate: str) -> bool:
     """Tell whether a gate's record reports on its noise, so that its arguments are no readout error."""
     return gate.startswith("HERALDED")
+
+
+def has_pauli_observables(circuit: stim.Circuit) -> bool:
+    included = (each for each, _ in unrolled_counts(circuit) if each.name == "OBSERVABLE_INCLUDE")
+    return any(target.pauli_type != "I" for each in included for target in each.targets_copy())
 
 
 def simplified(source: Source) -> Source:

@@ -15,6 +15,7 @@ from ..calibration.response import Response
 from ..circuits.decode import decode_shots
 from ..circuits.inputs import check_shots, quantize_shots, shot_width
 from ..circuits.load import CircuitLike, NamedCircuit, load_circuit
+from ..circuits.logicals import measured_logicals
 from ..circuits.plan import CircuitPlan
 from ..circuits.sampling import typical_detectors
 from ..circuits.settings import CircuitSettings
@@ -154,6 +155,9 @@ class CircuitTask:
     ) -> CircuitResult:
         outcome = decode_shots(self.plan, check_shots(self.plan, frames, kind, sweep_bits), advance)
         return CircuitResult(outcome.observables, outcome.iterations, outcome.converged)
+
+    def corrected(self, result: CircuitResult, frames: np.ndarray, kind: str) -> CircuitResult:
+        return replace(result, observables=result.observables ^ measured_logicals(self.plan, frames, kind))
 
     def quantize(self, frames: ArrayLike, kind: str, sweep_bits: ArrayLike | None = None) -> Llrs:
         return quantize_shots(self.plan, frames, kind, sweep_bits)

@@ -26,11 +26,13 @@ class FileOptions(NamedTuple):
     iq: bool = False
     appended_observables: bool = False
     sweep_bits: str | None = None
+    true_flips: str | None = None
 
 
 class Batch(NamedTuple):
     values: np.ndarray
     sweep_bits: np.ndarray | None
+    true_flips: np.ndarray | None = None
 
 
 class Feed:
@@ -53,7 +55,12 @@ class Feed:
         most: int | None,
         note: Callable[[str], None],
     ) -> None:
-        refuse_options(task, sweep_bits=options.sweep_bits, appended_observables=options.appended_observables)
+        refuse_options(
+            task,
+            sweep_bits=options.sweep_bits,
+            appended_observables=options.appended_observables,
+            true_flips=options.true_flips,
+        )
         inputs = task.inputs(options.kind)
         self._files = _files(paths, task, options)
         self.kind = self._files[0].kind
@@ -62,6 +69,7 @@ class Feed:
         self._sweep_files = (
             [] if options.sweep_bits is None else [_sweep_file(options.sweep_bits, paths, task)]
         )
+        self._flip_files = [] if options.true_flips is None else [_flip_file(options, paths, task)]
         # Whoever feeds a pipe may be waiting for each answer.
         self._may_wait = all(Path(split_location(path)[0]).is_file() for path in paths)
         self._frames_read, self._share_read = 0, 0.0
@@ -76,13 +84,14 @@ class Feed:
         return self._frames_read / self._share_read if self._share_read else None
 
     def __iter__(self) -> Iterator[Batch]:
-        files = [*self._files, *self._sweep_files]
+        files = [*self._files, *self._sweep_files, *self._flip_files]
         for parts in read_together(files, self._most, self._note, fill=self._may_wait, reached=self._reached):
+            true_flips = parts.pop() != 0 if self._flip_files else None
             sweep_bits = parts.pop() if self._sweep_files else None
             values = np.hstack(parts)[:, : self._width]
             if self._convert:
                 values = self._convert(values)
-            yield Batch(inverted(values, self.kind) if self._invert else values, sweep_bits)
+            yield Batch(inverted(values, self.kind) if self._invert else values, sweep_bits, true_flips)
 
     def _reached(self, frames: int, share: float | None) -> None:
         self._frames_read, self._share_read = frames, share or 0.0
@@ -102,6 +111,13 @@ def _files(paths: Sequence[str], task: Task, options: FileOptions) -> list[Reado
     if len({file.kind for file in files}) > 1:
         raise InputError('one readout file holds bits; say `kind="bits"` if the other does too')
     return files
+
+
+def _flip_file(options: FileOptions, others: Sequence[str], task: Task) -> ReadoutFile:
+    path = str(options.true_flips)
+    if path == STANDARD_INPUT and path in (*others, options.sweep_bits):
+        raise InputError("only one file can come from standard input; name one for `true_flips`")
+    return ReadoutFile(path, task.outputs, "bits", noun="observable")
 
 
 def _sweep_file(path: str, others: Sequence[str], task: Task) -> ReadoutFile:

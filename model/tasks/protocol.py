@@ -111,6 +111,9 @@ class Task(Protocol):
     ) -> AnyResult:
         """Check a user's batch and decode it. `advance` hears of the work as it is done, in frames."""
 
+    def corrected(self, result: Any, frames: np.ndarray, kind: str) -> AnyResult:
+        """Return the result of `decode` with the corrected logical values in place of their flips."""
+
     def quantize(self, frames: ArrayLike, kind: str, sweep_bits: ArrayLike | None = None) -> Llrs:
         """Check a user's batch, and return it as a core takes it."""
 

@@ -43,6 +43,8 @@ _FOR_CIRCUITS = (
     "queue",
     "sweep_bits",
     "appended_observables",
+    "logicals",
+    "true_flips",
 )
 
 
@@ -179,6 +181,9 @@ class RoundTask:
         if advance:
             advance(len(values))
         return self._by_sector(result)
+
+    def corrected(self, result: Any, frames: np.ndarray, kind: str) -> Result:
+        raise InputError(f"`logicals` {self.refusals['logicals']}")
 
     def quantize(self, frames: ArrayLike, kind: str, sweep_bits: ArrayLike | None = None) -> Llrs:
         self.sweep_bits.flipped_measurements(sweep_bits, 0)

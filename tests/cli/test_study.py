@@ -7,9 +7,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 import stim
-from circuit_zoo import stims_own
+from circuit_zoo import line_memory, stims_own, swept_shots
 
 from softsyn.hw import Design
 from softsyn.model import load_code
@@ -28,11 +29,11 @@ def run(softsyn):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("page", ["experiments.md", "peers.md", "estimate.md"])
+@pytest.mark.parametrize("page", ["experiments.md", "peers.md", "estimate.md", "logicals.md"])
 def test_the_examples_of_a_page_run(run, page):
     blocks = re.findall(r"```sh\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), re.DOTALL)
     assert blocks
-    for line in "".join(blocks).replace("\\\n", "").splitlines():
+    for line in filter(None, "".join(blocks).replace("\\\n", "").splitlines()):
         program, *arguments = shlex.split(line, comments=True)
         if program == "softsyn":
             run(shlex.join(arguments))
@@ -78,15 +79,48 @@ def test_an_estimate_of_a_circuit_is_for_every_fold(run, ring_memory):
     assert "≤" in run("estimate ring.stim --shots 0 -o cost.png")
 
 
+@pytest.mark.parametrize("kind", ["measurements", "llr"])
+def test_the_logical_values_are_the_prepared_ones_except_where_a_shot_fails(softsyn, run, kind):
+    circuit = line_memory(4, sweep=True, p=0.04)
+    record, sweep_bits = swept_shots(circuit, 400)
+    converter = circuit.compile_m2d_converter()
+    _, flips = converter.convert(measurements=record, sweep_bits=sweep_bits, separate_observables=True)
+    # Without its sweep bits and its noise the observable is 0, so this is its parity in the record.
+    _, measured = converter.convert(measurements=record, separate_observables=True)
+    prepared = measured ^ flips
+    assert 100 < prepared.sum() < 300
+
+    circuit.to_file("line.stim")
+    np.save("record.npy", record if kind == "measurements" else 3.0 - 6.0 * record)
+    np.save("sweep.npy", sweep_bits)
+    stim.write_shot_data_file(data=flips, path="flips.b8", format="b8", num_observables=1)
+    command = f"decode line.stim record.npy --kind {kind} --sweep-bits sweep.npy --true-flips flips.b8"
+    summary = run(f"{command} --logicals -o values.npy --json")
+    assert 0 < summary["failures"] == (np.load("values.npy") != prepared).sum() < flips.sum() / 2
+    assert f"{summary['failures']} of 400 shots failed" in softsyn(*command.split()).messages
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
         ("estimate bb-72 --parallel 1,some", "--parallel takes a whole number"),
+        ("decode line.stim events.01 --logicals", "--kind measurements"),
+        ("decode pauli.stim one.01 --kind measurements --logicals", "Pauli targets"),
+        ("decode line.stim events.01 --true-flips one.01", "one.01 ends after 1 frames"),
+        ("decode line.stim events.01 --true-flips two.csv", "one for each observable"),
+        ("decode line.stim --true-flips -", "standard input"),
+        ("decode bb-72 one.01 --logicals", "--logicals is for circuits"),
+        ("decode bb-72 one.01 --true-flips one.01", "--true-flips is for circuits"),
         ("estimate bb-72 --bits 1", "bits"),
         ("estimate bb-72 --shots 0 -o cost.csv", "must end in .png"),
     ],
 )
 def test_bad_input_exits_2(softsyn, arguments, message):
+    stims_own("repetition_code:memory", 1).to_file("line.stim")
+    Path("pauli.stim").write_text("X_ERROR(0.1) 0\nM 0\nDETECTOR rec[-1]\nOBSERVABLE_INCLUDE(0) Z0")
+    Path("events.01").write_text("0000\n0100\n")
+    Path("one.01").write_text("0\n")
+    Path("two.csv").write_text("0,1\n1,0\n1,1\n")
     outcome = softsyn(*arguments.split())
     assert (outcome.status, outcome.output) == (2, b"")
     assert message in outcome.messages
