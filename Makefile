@@ -68,3 +68,9 @@ bench-stream: setup
 
 bench-calibration: setup
 	$(BIN)/python bench/calibration.py
+
+# The paper's codes under circuit-level noise. It resumes, and more MINUTES add to the same counts.
+MINUTES ?= 50
+.PHONY: circuit-level
+circuit-level: setup
+	$(BIN)/python bench/circuit_level.py --minutes $(MINUTES) --failures $(FAILURES)
