@@ -86,7 +86,7 @@ def decode(
         link.reach(design) as line,
         contextlib.closing(Connection(design, **line)) as connection,
     ):
-        for values, sweep_bits in frames:
+        for values, sweep_bits, _ in frames:
             result = decode_on_board(connection, task, values, frames.kind, sweep_bits)
             write(task.finish(result, values, frames.kind, sweep_bits) if fallback else result)
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from ...model.support.reports import Report
 from ..options.circuit import SolutionOptions
 from ..options.code import CodeName
-from ..options.common import Json, Seed, count, option
+from ..options.common import Json, Peers, Seed, count, option, peer_names
 from ..options.decoder import Fallback
 from ..options.noise import NoiseOptions
 from ..options.task import TaskOptions
@@ -29,6 +29,7 @@ def compare(
     ] = None,
     fallback: Fallback = None,
     circuit: SolutionOptions,
+    peers: Peers = None,
     shots: Annotated[int, count("How many shots to decode.")] = 100_000,
     seed: Seed = 0,
     json: Json = False,
@@ -45,7 +46,7 @@ def compare(
     task, (device,) = chosen.task(code, circuit, noise, fallback=fallback), devices([calibration], [decay])
     point = Point(task, seed=seed, device=device)
     with progress_bar() as progress:
-        comparison = compare_point(point, shots, progress)
+        comparison = compare_point(point, shots, progress, peer_names(peers))
     if json:
         print_json(comparison)
     elif "description" in comparison:
@@ -55,6 +56,18 @@ def compare(
         readout = f"calibration {calibration}" if calibration else f"σ = {noise.sigma:g}"
         readout += "" if decay is None else f", decay {decay:g}"
         _print_for_round(comparison, f"{errors}, {readout}", point.trials.remark)
+    if peers and not json:
+        _print_peers(comparison.peers)
+
+
+def _print_peers(peers: Report) -> None:
+    print_table(
+        ("peer, on hard bits", "failures", "a shot (95% interval)", "failed in both", "fixed / peer"),
+        (
+            (name, each.failures, with_interval(each.rate), each.both_failed, _ratio(each.ratio))
+            for name, each in peers.items()
+        ),
+    )
 
 
 def _print_for_round(comparison: Report, noise: str, remark: str | None) -> None:
@@ -82,7 +95,11 @@ def _print_for_circuit(comparison: Report) -> None:
         ("", "failures", "a shot (95% interval)", "a round", "mean iterations", "unconverged"),
         (_circuit_row(label, comparison[name]) for name, label in labels.items() if comparison[name]),
     )
-    analog = _ratio(comparison.analog_ratio) if comparison.analog else "needs a circuit with M(p)"
+    analog = (
+        _ratio(comparison.analog_ratio)
+        if comparison.analog
+        else "needs a circuit with M(p); try --flips-as-readout"
+    )
     print_facts({"fixed / float": _ratio(comparison.ratio), "analog / hard": analog} | _finished(comparison))
 
 

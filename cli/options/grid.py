@@ -16,14 +16,14 @@ from ...model.decoding.fixed_point import ROUNDINGS, FixedPoint
 from ...model.decoding.rules import RULES
 from ...model.decoding.schedules import SCHEDULES
 from ...model.support.errors import InputError
-from .circuit import parse_window
+from .circuit import FlipsAsReadout, parse_window
 from .common import option
 from .decoder import Memory
 from .noise import Bias, parse_bias
 
-__all__ = ["CircuitGrid", "DecoderGrid", "ListCommand", "NoiseGrid"]
+__all__ = ["CircuitGrid", "DecoderGrid", "ListCommand", "NoiseGrid", "Values", "values_of"]
 
-_FLAGS = ("joint", "memory", "floating")
+_FLAGS = ("joint", "memory", "floating", "flips_as_readout")
 _MAX_RANGE_VALUES = 10_000
 
 _NAMED_VALUES: dict[str, Collection[str]] = {
@@ -31,11 +31,12 @@ _NAMED_VALUES: dict[str, Collection[str]] = {
     "schedule": SCHEDULES,
     "fallback": ("none", *FALLBACKS),
     "rounding": ROUNDINGS,
-    "basis": ("z", "x"),
+    "basis": ("z", "x", "both"),
+    "noise": ("uniform", "si1000"),
     "detectors": DETECTOR_CHOICES,
     "kind": ("bits", "analog"),
 }
-_NUMBERS = re.compile(r"(,|inf\b|whole\b|\.?\d)([-+.,:\deE]|inf|whole)*")
+_NUMBERS = re.compile(r"(,|(inf|whole|full|auto)\b|\.?\d)([-+.,:\deE]|inf|whole|full|auto)*")
 
 Values = list[str] | None
 
@@ -68,7 +69,14 @@ def _values(help: str, *names: str, panel: str = "Decoder") -> Any:
 
 @dataclass(frozen=True)
 class NoiseGrid:
-    p: Annotated[Values, _values("Depolarizing probabilities. Default: 0.05.", "--p", panel="Noise")] = None
+    p: Annotated[
+        Values,
+        _values(
+            "Depolarizing probabilities; a circuit's noise is scaled to each. Default: 0.05.",
+            "--p",
+            panel="Noise",
+        ),
+    ] = None
     sigma: Annotated[Values, _values("Noises σ on a readout of ±1. Default: 0.3.", panel="Noise")] = None
     bias: Bias = None
     calibration: Annotated[
@@ -133,14 +141,17 @@ class CircuitGrid:
     rounds: Annotated[
         Values, _values("Make memory experiments, with --p 0.003 unless given.", panel="Circuit")
     ] = None
-    basis: Annotated[Values, _values("Any of z and x.", panel="Circuit")] = None
+    basis: Annotated[Values, _values("Any of z, x and both.", panel="Circuit")] = None
     readout_error: Annotated[Values, _values("Chances that a check is misread.", panel="Circuit")] = None
+    noise: Annotated[Values, _values("For noiseless circuits: uniform or si1000.", panel="Circuit")] = None
+    flips_as_readout: FlipsAsReadout = False
     window: Annotated[Values, _values("Windows W:C, or whole.", panel="Circuit")] = None
     detectors: Annotated[Values, _values("Any of auto, basis and all.", panel="Circuit")] = None
     solutions: Annotated[Values, _values("Numbers of solutions to choose from.", panel="Circuit")] = None
 
     def keywords(self) -> dict[str, Any]:
-        return _lists(**vars(self))
+        lists = {name: values for name, values in vars(self).items() if name not in _FLAGS}
+        return _lists(**lists) | {"flips_as_readout": self.flips_as_readout}
 
 
 def _lists(**options: Values) -> dict[str, list[Any]]:
@@ -148,10 +159,17 @@ def _lists(**options: Values) -> dict[str, list[Any]]:
     return {name: list(_parse(name, texts)) for name, texts in options.items() if texts}
 
 
+def values_of(name: str, texts: Values) -> list[Any]:
+    return list(_parse(name, texts)) if texts else []
+
+
 def _parse(name: str, texts: list[str]) -> Iterator[object]:
     for text in ",".join(texts).split(","):
         if name in _NAMED_VALUES:
             yield None if (name, text.strip()) == ("fallback", "none") else text.strip()
+            continue
+        if name == "parallel" and ":" not in text:
+            yield text.strip()
             continue
         if name == "window":
             yield parse_window(text)

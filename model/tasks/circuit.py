@@ -15,6 +15,7 @@ from ..calibration.response import Response
 from ..circuits.decode import decode_shots, result_of
 from ..circuits.inputs import Shots, check_shots, quantize_shots, shot_width
 from ..circuits.load import CircuitLike, NamedCircuit, load_circuit
+from ..circuits.logicals import measured_logicals
 from ..circuits.plan import CircuitPlan
 from ..circuits.sampling import typical_detectors
 from ..circuits.settings import CircuitSettings
@@ -53,7 +54,7 @@ class CircuitTask:
         _FOR_ONE_ROUND, "is for one round, and not for a circuit; leave it out"
     )
     sweep_order: ClassVar[Sequence[str]] = (
-        *("rounds", "basis", "readout_error", "p"),
+        *("rounds", "basis", "noise", "readout_error", "p"),
         *("window", "detectors", "solutions", "max_iter", "fallback", "arithmetic", "kind", "device"),
     )
     kinds: ClassVar[Sequence[str]] = CIRCUIT_KINDS
@@ -75,16 +76,23 @@ class CircuitTask:
         p: float | None = None,
         basis: str | None = None,
         readout_error: float | None = None,
+        noise: str | None = None,
+        flips_as_readout: bool = False,
         sigma: ArrayLike | None = None,
         **decoder: Any,
     ) -> Self:
         """Take the options of the commands."""
         settings = CircuitSettings(**decoder)
-        return cls(
-            load_circuit(source, rounds=rounds, p=p, basis=basis, readout_error=readout_error),
-            settings,
-            sigma,
+        named = load_circuit(
+            source,
+            rounds=rounds,
+            p=p,
+            basis=basis,
+            readout_error=readout_error,
+            noise=noise,
+            flips_as_readout=flips_as_readout,
         )
+        return cls(named, settings, sigma)
 
     @property
     def name(self) -> str:
@@ -146,6 +154,9 @@ class CircuitTask:
     ) -> CircuitResult:
         outcome = decode_shots(self.plan, check_shots(self.plan, frames, kind, sweep_bits), advance)
         return result_of(self.plan, outcome)
+
+    def corrected(self, result: CircuitResult, frames: np.ndarray, kind: str) -> CircuitResult:
+        return result._with(observables=result.observables ^ measured_logicals(self.plan, frames, kind))
 
     def quantize(self, frames: ArrayLike, kind: str, sweep_bits: ArrayLike | None = None) -> Llrs:
         return quantize_shots(self.plan, frames, kind, sweep_bits)

@@ -6,10 +6,11 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import stim
 
 from ..calibration.device import Device
 from ..calibration.noise import ReadoutNoise
-from ..circuits.analysis import without_feedback
+from ..circuits.analysis import decomposed_model, error_model, without_feedback
 from ..circuits.decode import decode_shots
 from ..circuits.inputs import Shots
 from ..circuits.load import NamedCircuit
@@ -78,6 +79,9 @@ class CircuitTrials:
             "readout_error": circuit.readout_error,
             "seed": self.seed,
         } | (self.device.metadata if self.device else {})
+        # A row that uses neither keeps the identity that it had before they were offered.
+        changes = {"noise": circuit.noise, "flips_as_readout": circuit.flips_as_readout}
+        experiment |= {name: value for name, value in changes.items() if value}
         rule = {"joint": False, "rule": "relay", "kind": self.kind}
         return (
             dict.fromkeys(_UNUSED_KEYS) | experiment | rule | decoder | number_format | self.plan.adaptations
@@ -93,7 +97,8 @@ class CircuitTrials:
             other_cure = "" if self.device else ', or leave out `kind="analog"`'
             raise InputError(
                 f"{self.circuit.name} has no readout error to draw analog values from; "
-                f"write it as M(0.01) in a circuit{other_cure}"
+                "write it as M(0.01), or turn an X_ERROR before M into that with "
+                f"`flips_as_readout`{other_cure}"
             )
         _readout_noise(self.circuit, self.device)
 
@@ -133,6 +138,14 @@ class CircuitTrials:
         return Outcomes(
             failed[:, np.newaxis], outcome.iterations[:, np.newaxis], outcome.converged[:, np.newaxis], counts
         )
+
+    def error_models(self, *, decomposed: bool) -> list[stim.DetectorErrorModel]:
+        source = without_feedback(self.circuit.source)
+        with self.circuit.in_errors():
+            return [decomposed_model(source) if decomposed else error_model(source)]
+
+    def detections(self, sample: CircuitShots) -> list[tuple[np.ndarray, np.ndarray]]:
+        return [(sample.detectors, sample.observables)]
 
     @property
     def compares_kinds(self) -> bool:

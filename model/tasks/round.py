@@ -37,12 +37,16 @@ _FOR_CIRCUITS = (
     "rounds",
     "basis",
     "readout_error",
+    "noise",
+    "flips_as_readout",
     "window",
     "detectors",
     "solutions",
     "queue",
     "sweep_bits",
     "appended_observables",
+    "logicals",
+    "true_flips",
 )
 
 
@@ -199,6 +203,9 @@ class RoundTask:
         if advance:
             advance(len(values))
         return finished
+
+    def corrected(self, result: Any, frames: np.ndarray, kind: str) -> Result:
+        raise InputError(f"`logicals` {self.refusals['logicals']}")
 
     def quantize(self, frames: ArrayLike, kind: str, sweep_bits: ArrayLike | None = None) -> Llrs:
         self.sweep_bits.flipped_measurements(sweep_bits, 0)

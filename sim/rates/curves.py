@@ -9,7 +9,17 @@ import sinter
 from ...model.support.errors import unknown_name
 from .metadata import BLANK, VERSION_KEY, is_sweep_row, with_current_keys
 
-__all__ = ["AXES", "Curve", "busiest_axis", "common_label", "curves", "labels", "select"]
+__all__ = [
+    "AXES",
+    "SETTINGS",
+    "Curve",
+    "Fields",
+    "busiest_axis",
+    "common_label",
+    "curves",
+    "labels",
+    "select",
+]
 
 AXES = {
     "p": "error probability p",
@@ -31,6 +41,9 @@ _WORDS = {
     "code": "{}",
     "rounds": "{} rounds",
     "basis": "basis {}",
+    "noise": "{} noise",
+    "flips_as_readout": "flips as readout error",
+    "peer": "{}",
     "joint": "{}",
     "rule": "{}",
     "kind": "{}",
@@ -60,6 +73,7 @@ _WORDS = {
     "circuit": "circuit {}",
     VERSION_KEY: "metadata version {}",
 }
+SETTINGS = (*_WORDS, "seed")
 _FLAGS = {"joint": ("separate", "joint"), "memory": ("no memory", "memory")}
 _SPECIAL = {("kind", "bits"): "hard", ("window", "whole"): "whole shots", ("solutions", 1): "first solution"}
 _UNSET = {
@@ -68,6 +82,9 @@ _UNSET = {
     "saturation": "full range",
     "fallback": "no fallback",
     "decay": "",
+    "noise": "",
+    "peer": "softsyn",
+    "flips_as_readout": "",
     "calibration": "",
 }
 _ON_AXIS = object()
@@ -88,8 +105,8 @@ class Curve(NamedTuple):
 
 def select(rows: Iterable[sinter.TaskStats], **wanted: Any) -> list[sinter.TaskStats]:
     """Return the rows of sweeps in which each named setting has the value, or one in the list, given."""
-    for name in wanted.keys() - {*_WORDS, "seed"}:
-        raise unknown_name("setting", name, [*_WORDS, "seed"])
+    for name in wanted.keys() - SETTINGS:
+        raise unknown_name("setting", name, SETTINGS)
     allowed = {name: value if isinstance(value, list) else [value] for name, value in wanted.items()}
     ours = [with_current_keys(row) for row in rows if is_sweep_row(row) and row.shots]
     return [row for row in ours if all(row.json_metadata.get(name) in allowed[name] for name in allowed)]
@@ -138,8 +155,10 @@ def common_label(rows: list[sinter.TaskStats]) -> str:
     main = [
         "code",
         "rounds",
+        "noise",
         *["joint"] * first["joint"],
         "rule",
+        *["peer"] * bool(first["peer"]),
         "kind",
         "bits",
         *["fallback"] * bool(first["fallback"]),
@@ -170,7 +189,10 @@ def _completed(settings: Sequence[Fields]) -> list[Fields]:
 
 
 def _experiment(fields: Fields) -> tuple[Any, ...]:
-    return tuple(fields[name] for name in ("code", "rounds", "basis", "p", "readout_error"))
+    return tuple(
+        fields[name]
+        for name in ("code", "rounds", "basis", "p", "readout_error", "noise", "flips_as_readout")
+    )
 
 
 def _varying(settings: Sequence[Fields]) -> list[str]:
@@ -185,9 +207,11 @@ def _varying(settings: Sequence[Fields]) -> list[str]:
 
 def _applies(name: str, fields: Fields) -> bool:
     """Tell a None that is a choice, such as a step that follows λ, from one that means "has no effect"."""
+    if fields["peer"] and name in ("bits", "joint", "fallback"):
+        return False
     if name in ("step", "saturation"):
         return fields["bits"] is not None
-    return name in ("bits", "fallback", "decay", "calibration") or fields[name] is not None
+    return name in _UNSET or fields[name] is not None
 
 
 def _label(fields: Fields, names: list[str]) -> str:

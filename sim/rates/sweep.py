@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Unpack
 
+import sinter
+
 from ...model.calibration.calibration import CalibrationLike
 from ...model.calibration.device import devices
 from ...model.circuits.load import CircuitLike
@@ -16,8 +18,9 @@ from ...model.support.reports import Progress, Report, silent
 from ...model.support.validation import whole_number
 from ...model.tasks.choose import load_source
 from .grid import OneOrMore, OptionLists, grid, listed
+from .peers import PeersLike, find_peers
 from .runner import Limits, run_sweep
-from .statistics import summarize
+from .statistics import summarize, summarize_peer
 from .workers import dask_workers, local_workers
 
 __all__ = ["Sweep", "sweep"]
@@ -33,6 +36,7 @@ class Sweep(Report):
 
     In place of the last, a circuit's point has `rate_per_round` and `unconverged`.
     With a fallback, `finished` counts the frames that it finished.
+    A peer's point has its name as `peer`, and None for what it does not tell.
     """
 
 
@@ -48,6 +52,7 @@ def sweep(
     kind: OneOrMore[str | None] = None,
     joint: bool = False,
     arithmetic: OneOrMore[FixedPoint | None] = _DEFAULT_FORMAT,
+    peers: PeersLike | None = None,
     max_errors: int | None = None,
     max_shots: int | None = None,
     seed: int = 0,
@@ -66,13 +71,16 @@ def sweep(
         calibration, decay: readout noise that is not Gaussian, as `compare` takes it.
         kind: "analog", or "bits" for the signs of the same readouts. The default is "bits" for a circuit.
         arithmetic: number formats, where None is floating point.
+        peers: other decoders to run on the hard bits of the same shots: "pymatching", "bposd", "relay-bp",
+            another of sinter's names, "module:function", or a dictionary like sinter's `custom_decoders`.
         max_errors, max_shots: a point ends at either; with neither, at 100 failures or a million shots.
         workers: local processes. The default is to work in this one. With more, a script must make
             this call under `if __name__ == "__main__":`.
         scheduler: the address of a Dask scheduler to run on instead.
         decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter`, `memory` and `fallback`, as in `Decoder`.
-            `rounds`, with `basis` and `readout_error`, turns bicycle codes into their memory experiments.
-            Circuits take `window`, `detectors`, `solutions` and `max_iter`, as `CircuitDecoder` does.
+            `rounds`, with `basis` and `readout_error`, turns codes into their memory experiments.
+            `noise` and `flips_as_readout` change a circuit's noise, as `compare` says, and so does `p`.
+            A circuit takes `window`, `detectors`, `solutions`, `max_iter`, `joint` and `fallback`.
 
     Returns:
         A report. `output` is the file, and each of its `points` has its settings, `shots` and `rate`.
@@ -111,14 +119,20 @@ def sweep(
         kind=kind,
         device=device,
     )
+    points += [point.for_peer(peer) for peer in find_peers(peers) for point in points]
     limits = Limits(_limit("max_errors", max_errors), _limit("max_shots", max_shots))
     count = 1 if workers is None else whole_number("workers", workers, 1, 4096)
     with dask_workers(scheduler) if scheduler else local_workers(count) as pool:
         rows = run_sweep(
             points, _DEFAULT_LIMITS if limits == Limits() else limits, Path(output), pool, progress
         )
-    summaries = [row.json_metadata | {"shots": row.shots} | summarize(row, row.json_metadata) for row in rows]
-    return Sweep({"output": Path(output), "points": summaries})
+    return Sweep({"output": Path(output), "points": [*map(_summary, rows)]})
+
+
+def _summary(row: sinter.TaskStats) -> dict[str, object]:
+    metadata = row.json_metadata
+    counts = summarize_peer(row, metadata.get("rounds")) if metadata.get("peer") else summarize(row, metadata)
+    return metadata | {"shots": row.shots} | counts
 
 
 def _limit(name: str, value: int | None) -> float:

@@ -8,6 +8,7 @@ from softsyn.model import load_code, memory_circuit
 from softsyn.model.circuits.faults import Faults
 from softsyn.model.circuits.loops import FoldedFaults
 from softsyn.model.circuits.problem import Problem
+from softsyn.model.circuits.settings import CircuitSettings
 
 
 def table(faults):
@@ -72,19 +73,23 @@ def test_the_basis_of_a_bicycle_code_is_the_default(basis, rounds):
         index for index, (x, *_) in circuit.get_detector_coordinates().items() if x % 2 == (basis == "z")
     ]
     for source in circuit, without_coordinates(circuit.detector_error_model()):
-        assert sorted(Problem.of(source, "auto").rounds.detectors) == expected
-    assert len(Problem.of(circuit, "all").rounds.detectors) == circuit.num_detectors
+        assert sorted(Problem.of(source, CircuitSettings(detectors="auto")).rounds.detectors) == expected
+    assert (
+        len(Problem.of(circuit, CircuitSettings(detectors="all")).rounds.detectors) == circuit.num_detectors
+    )
 
 
 @pytest.mark.parametrize("task", ["rotated_memory_z", "rotated_memory_x", "unrotated_memory_z"])
 @pytest.mark.parametrize(("distance", "rounds"), [(3, 3), (5, 3), (3, 41)])
 def test_a_surface_code_keeps_both_bases_unless_asked(generated, task, distance, rounds):
     circuit = generated(f"surface_code:{task}", distance=distance, rounds=rounds)
-    assert len(Problem.of(circuit, "auto").rounds.detectors) == circuit.num_detectors
+    assert (
+        len(Problem.of(circuit, CircuitSettings(detectors="auto")).rounds.detectors) == circuit.num_detectors
+    )
     places = circuit.get_detector_coordinates()
     prepared = [place[:2] for place in places.values() if place[2] == 0]
     expected = [index for index, place in places.items() if place[:2] in prepared]
-    assert sorted(Problem.of(circuit, "basis").rounds.detectors) == expected
+    assert sorted(Problem.of(circuit, CircuitSettings(detectors="basis")).rounds.detectors) == expected
 
 
 def test_a_model_without_two_bases_keeps_every_detector(generated, repetition):
@@ -95,7 +100,10 @@ def test_a_model_without_two_bases_keeps_every_detector(generated, repetition):
         repetition(distance=3),
         stim.DetectorErrorModel(noisy_syndrome),
     ):
-        assert len(Problem.of(source, "basis").rounds.detectors) == source.num_detectors
+        assert (
+            len(Problem.of(source, CircuitSettings(detectors="basis")).rounds.detectors)
+            == source.num_detectors
+        )
 
 
 @pytest.mark.parametrize("choice", ["all", "basis"])
@@ -103,7 +111,8 @@ def test_a_model_without_two_bases_keeps_every_detector(generated, repetition):
 def test_measurements_give_the_rounds_that_coordinates_do(generated, choice, rounds):
     for circuit in generated(rounds=rounds), memory_circuit(load_code("bb-72"), rounds=rounds, p=0.001):
         expected, found = (
-            Problem.of(each, choice).rounds for each in (circuit, without_coordinates(circuit))
+            Problem.of(each, CircuitSettings(detectors=choice)).rounds
+            for each in (circuit, without_coordinates(circuit))
         )
         assert (expected.found_from, found.found_from) == ("coordinates", "measurements")
         assert found.starts.tolist() == expected.starts.tolist()
@@ -121,7 +130,7 @@ def test_the_order_of_a_circuits_detectors_does_not_matter(repetition):
             gates.append(instruction)
     for targets in reversed(detectors):
         gates.append("DETECTOR", targets)
-    problem = Problem.of(gates, "all")
+    problem = Problem.of(gates, CircuitSettings(detectors="all"))
     assert (problem.rounds.detectors // 4).tolist() == np.repeat(np.arange(7)[::-1], 4).tolist()
     assert problem.reach == 1
 
@@ -131,12 +140,14 @@ def test_the_faults_of_a_bare_model_give_its_rounds(generated):
         (memory_circuit(load_code("bb-72"), rounds=6, p=0.001), 36),
         (generated(distance=5, rounds=6), 12),
     ):
-        rounds = Problem.of(without_coordinates(circuit.detector_error_model()), "basis").rounds
+        rounds = Problem.of(
+            without_coordinates(circuit.detector_error_model()), CircuitSettings(detectors="basis")
+        ).rounds
         assert (rounds.found_from, np.diff(rounds.starts).tolist()) == ("faults", [checks] * 7)
 
 
 def test_an_ancilla_without_reset_reaches_two_rounds(repetition):
-    problem = Problem.of(repetition(reset=False), "all")
+    problem = Problem.of(repetition(reset=False), CircuitSettings(detectors="all"))
     assert (np.diff(problem.rounds.starts).tolist(), problem.reach) == ([4] * 7, 2)
 
 
@@ -163,9 +174,10 @@ def test_the_flips_and_the_other_faults_make_up_the_whole_model(repetition):
         (repetition(reset=False, final=0.1), [0.05] * 24 + [0.1] * 5),
         (stim.Circuit(FEEDBACK), [0.125] * 3 + [0.25] * 2),
     ):
-        rounds = Problem.of(circuit, "all").rounds
+        hard = Problem.of(circuit, CircuitSettings(detectors="all"))
+        rounds = hard.rounds
         whole = FoldedFaults.of(circuit.detector_error_model()).seen_by(rounds.detectors)
-        problem, columns = Problem.without_readout_error(circuit, rounds)
+        problem, (columns,) = Problem.with_flips(circuit, rounds, hard.scope)
         rates = problem.faults.probabilities.copy()
         for column, flip in zip(columns, flips, strict=True):
             rates[column] += flip * (1 - 2 * rates[column])

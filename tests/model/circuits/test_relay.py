@@ -9,12 +9,14 @@ from unittest import mock
 import numpy as np
 import pytest
 import stim
+from circuit_zoo import lab_surface
 from hypothesis import given
 from hypothesis import strategies as st
 
 from softsyn.model import CircuitDecoder, FixedPoint, load_code, memory_circuit
 from softsyn.model.circuits import sliding
 from softsyn.model.circuits.plan import CircuitPlan
+from softsyn.model.circuits.sampling import CircuitSampler
 from softsyn.model.circuits.settings import CircuitSettings
 from softsyn.model.decoding import relay as reference
 from softsyn.model.kernels import relay as kernel
@@ -113,6 +115,27 @@ def test_the_kernel_equals_the_reference_on_a_bicycle_code():
     found = assert_equal_bits(plan, circuit.compile_detector_sampler(seed=1).sample(100), "bits")
     assert 0 < found.converged.mean() < 1
     assert (found.passes < 4 * found.iterations).any()
+
+
+@pytest.mark.parametrize("kind", ["bits", "analog"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"arithmetic": FixedPoint()},
+        {"arithmetic": FixedPoint(), "window": (3, 1), "solutions": 2},
+        {"arithmetic": FixedPoint(5, step=1), "window": (4, 2)},
+    ],
+)
+def test_the_kernel_equals_the_reference_with_hints_and_heralds(options, kind):
+    """Heavy noise takes some shots into the fourth leg, which has no hints, and out of it again."""
+    erasure = "HERALDED_ERASE(0.3) 4\nDETECTOR rec[-1]\nDEPOLARIZE1"
+    heralded = stim.Circuit(str(lab_surface(5, p=0.012, spread=0.5)).replace("DEPOLARIZE1", erasure, 1))
+    for circuit in heralded, memory_circuit(load_code("bb-72"), rounds=3, p=0.009):
+        plan = CircuitPlan(circuit, CircuitSettings(joint=True, max_iter=45, **options))
+        shots = CircuitSampler(circuit).sample(70, seed=1)
+        found = assert_equal_bits(plan, shots.detectors if kind == "bits" else shots.values, kind)
+        assert found.iterations.max() > 32
+    assert len(CircuitPlan(heralded, plan.settings).scope.heralds) == 1
 
 
 def test_the_kernel_equals_the_reference_past_the_last_leg():
