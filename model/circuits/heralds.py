@@ -41,11 +41,15 @@ def _by_their_faults(faults: Faults) -> np.ndarray:
             parts = {_flipped(faults, column) - {row} for column in columns}
             rows[row] = all(one ^ other in parts for one in parts for other in parts)
 
-    # The end of a chain of faults looks like that too, but shares its neighbour with no other herald.
+    # The end of a chain of faults looks like that too. But a check has several qubits that can be erased.
     matrix = faults.detectors.astype(np.int32)
-    neighbours = (matrix[rows] @ matrix[~rows].T).astype(bool).astype(np.int32)
-    shared = np.asarray(neighbours.sum(axis=0)).ravel() > 1
-    rows[rows] = neighbours @ shared > 0
+    while rows.any():
+        neighbours = (matrix[rows] @ matrix[~rows].T).astype(bool).astype(np.int32)
+        lonely = np.asarray(neighbours.sum(axis=0)).ravel() == 1
+        doubtful = (neighbours @ lonely > 0) | (neighbours.getnnz(axis=1) == 0)
+        if not doubtful.any():
+            break
+        rows[rows] = ~doubtful
     return rows
 
 

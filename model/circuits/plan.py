@@ -80,8 +80,8 @@ class CircuitPlan:
             self.hard_positions.append(position)
 
     def _cuts(self, problem: Problem, measured: np.ndarray) -> Iterator[Cut]:
-        # Solutions are compared on both bases, so both must then be solved.
-        test_all = self.settings.solutions > 1
+        # With strings, solutions are best compared on both bases. Elsewhere the second is slow to solve.
+        test_all = self.settings.solutions > 1 and self.scope.has_strings
         return cut_windows(problem, self.arithmetic, self.settings.window, measured, test_all=test_all)
 
     @property

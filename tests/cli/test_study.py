@@ -81,7 +81,7 @@ def test_an_estimate_of_a_circuit_is_for_every_fold(run, ring_memory):
 
 @pytest.mark.parametrize("kind", ["measurements", "llr"])
 def test_the_logical_values_are_the_prepared_ones_except_where_a_shot_fails(softsyn, run, kind):
-    circuit = line_memory(4, sweep=True, p=0.04)
+    circuit = line_memory(4, size=5, sweep=True, p=0.04)
     record, sweep_bits = swept_shots(circuit, 400)
     converter = circuit.compile_m2d_converter()
     _, flips = converter.convert(measurements=record, sweep_bits=sweep_bits, separate_observables=True)

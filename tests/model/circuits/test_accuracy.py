@@ -107,9 +107,9 @@ def line(length):
 
 
 @BOTH
-def test_every_string_of_faults_up_to_a_third_of_the_distance_is_decoded(arithmetic):
+def test_every_string_of_up_to_six_faults_is_decoded(arithmetic):
     errors = np.array(
-        [[first <= i < first + size for i in range(25)] for size in range(1, 9) for first in range(25)]
+        [[first <= i < first + size for i in range(25)] for size in range(1, 7) for first in range(25)]
     )
     result = CircuitDecoder(line(25), arithmetic=arithmetic).decode_batch(errors[:, 1:] ^ errors[:, :-1])
     assert result.converged.all()

@@ -18,8 +18,8 @@ def test_the_gross_code_has_the_published_error_model():
     problem = Problem.of(circuit, CircuitSettings(detectors="auto"))
     matrix, llrs = problem.faults.detectors, problem.faults.llrs()
     assert (matrix.shape, matrix.nnz, problem.reach) == ((936, 8784), 30672, 1)
-    assert np.bincount(problem.fault_rounds).tolist() == [648] + [720] * 11 + [216]
-    middle = problem.fault_rounds == 5
+    assert np.bincount(problem.fault_slices).tolist() == [648] + [720] * 11 + [216]
+    middle = problem.fault_slices == 5
     assert np.bincount(np.diff(matrix.indptr)[middle]).tolist() == [0, 0, 72, 432, 72, 72, 72]
     values, counts = np.unique(llrs[middle].round(2), return_counts=True)
     assert dict(zip(values, counts // 72, strict=True)) == {4.49: 1, 4.53: 1, 5.18: 1, 5.52: 1, 6.44: 6}

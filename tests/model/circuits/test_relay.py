@@ -129,7 +129,7 @@ def test_the_kernel_equals_the_reference_on_a_bicycle_code():
 def test_the_kernel_equals_the_reference_with_hints_and_heralds(options, kind):
     """Heavy noise takes some shots into the fourth leg, which has no hints, and out of it again."""
     erasure = "HERALDED_ERASE(0.3) 4\nDETECTOR rec[-1]\nDEPOLARIZE1"
-    heralded = stim.Circuit(str(lab_surface(5, p=0.012, spread=0.5)).replace("DEPOLARIZE1", erasure, 1))
+    heralded = stim.Circuit(str(lab_surface(5, p=0.03, spread=0.5)).replace("DEPOLARIZE1", erasure, 1))
     for circuit in heralded, memory_circuit(load_code("bb-72"), rounds=3, p=0.009):
         plan = CircuitPlan(circuit, CircuitSettings(joint=True, max_iter=45, **options))
         shots = CircuitSampler(circuit).sample(70, seed=1)

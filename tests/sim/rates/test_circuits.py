@@ -91,7 +91,7 @@ def test_an_error_model_has_no_analog_values():
     [
         ("bb-72", {"window": (3, 2)}, "`window` is for circuits"),
         ("bb-72", {"rounds": 2, "beta": 0.5}, "`beta` is for one round"),
-        ("bb-72", {"rounds": 2, "joint": True}, "`joint` is for one round"),
+        ("bb-72", {"rounds": 2, "joint": True, "detectors": "basis"}, "`joint` decodes both bases"),
         ("bb-72", {"rounds": [2, 3]}, "use sweep"),
     ],
 )
