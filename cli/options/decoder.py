@@ -31,7 +31,9 @@ Memory = Annotated[
 class DecoderOptions:
     """None stands for an option that was not given, since the defaults depend on the mode or the preset."""
 
-    joint: Annotated[bool, _decoder("Decode both sectors together.", "--joint")] = False
+    joint: Annotated[
+        bool, _decoder("Decode both sectors, or a circuit's two bases, together.", "--joint")
+    ] = False
     rule: Annotated[str | None, _decoder(f"One of {', '.join(RULES)}. Default: soft; joint: virtual.")] = None
     schedule: Annotated[str | None, _decoder(f"One of {', '.join(SCHEDULES)}. Default: flooding.")] = None
     beta: Annotated[float | None, _decoder("Factor β on the checks' messages. Default: 0.75.")] = None

@@ -98,7 +98,9 @@ class NoiseGrid:
 
 @dataclass(frozen=True)
 class DecoderGrid:
-    joint: Annotated[bool, option("Decode both sectors together.", "--joint", panel="Decoder")] = False
+    joint: Annotated[
+        bool, option("Decode both sectors, or a circuit's two bases, together.", "--joint", panel="Decoder")
+    ] = False
     rule: Annotated[Values, _values(f"Any of {', '.join(RULES)}.")] = None
     schedule: Annotated[Values, _values(f"Any of {', '.join(SCHEDULES)}.")] = None
     beta: Annotated[Values, _values("Factors β on the checks' messages.")] = None

@@ -52,6 +52,12 @@ def test_the_page_on_circuits(softsyn):
     assert len(Path("flips.01").read_text().split()) == 1000
 
 
+def test_the_page_on_accuracy(softsyn):
+    making, *lines = blocks("accuracy.md", "sh")[0].splitlines()
+    subprocess.run(f"{Path(sys.executable).parent}/{making}", shell=True, check=True)
+    assert "frames finished" in run_lines(softsyn, "\n".join(lines))
+
+
 def test_the_page_on_calibration(softsyn):
     simulation, *examples = blocks("calibration.md", "python")
     exec(simulation, names := {})
