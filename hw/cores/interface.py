@@ -13,6 +13,7 @@ from ...model.support.errors import InputError
 from ...model.tasks.protocol import Task
 from ..lib.component import Component, In, Out
 from ..lib.cost import Tally
+from ..lib.packing import bits_to_int
 
 __all__ = [
     "Architecture",
@@ -24,10 +25,13 @@ __all__ = [
     "checked_parameters",
     "core_ports",
     "digest",
+    "sweep_fields",
+    "sweep_parameters",
 ]
 
 BeatLayout = data.ArrayLayout | data.StructLayout
 _MOST_LINKED_BEATS = 512
+_SWEEP_BITS_A_PORT = 32
 
 
 class CoreOptions(NamedTuple):
@@ -49,6 +53,10 @@ class Framing(NamedTuple):
     open_ended: bool = False
     """A frame may have any length, and has one result or more. The highest bit of a beat, and of a result,
     is then `last`. Otherwise a frame has one result."""
+    head: int = 1
+    """Of an open-ended frame: the beats before those that repeat."""
+    period: int = 1
+    """The beats that repeat. With 0 nothing does, and every frame is the head and one last beat."""
 
     @property
     def linked_beats(self) -> int:
@@ -209,6 +217,20 @@ def checked_parameters(layout: data.StructLayout, values: Mapping[str, int]) -> 
                 "or build the core for it"
             )
     return used
+
+
+def sweep_fields(count: int) -> dict[str, int]:
+    """Return the parameters that hold an experiment's sweep bits, and their widths."""
+    starts = range(0, count, _SWEEP_BITS_A_PORT)
+    return {f"sweep_{number}": min(_SWEEP_BITS_A_PORT, count - start) for number, start in enumerate(starts)}
+
+
+def sweep_parameters(bits: np.ndarray) -> dict[str, int]:
+    """Return the values of `sweep_fields` for one experiment's sweep bits."""
+    return {
+        name: bits_to_int(bits[number * _SWEEP_BITS_A_PORT :][:width] != 0)
+        for number, (name, width) in enumerate(sweep_fields(len(bits)).items())
+    }
 
 
 def digest(*parts: object) -> int:
