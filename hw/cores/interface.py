@@ -57,11 +57,14 @@ class Framing(NamedTuple):
     """Of an open-ended frame: the beats before those that repeat."""
     period: int = 1
     """The beats that repeat. With 0 nothing does, and every frame is the head and one last beat."""
+    beat_cycles: int = 1
+    """Two beats are never closer than this, which lets a link store a wide one as several words."""
+    most_linked_beats: int = _MOST_LINKED_BEATS
 
     @property
     def linked_beats(self) -> int:
         """The most that a board's link takes. It holds a frame whole until its CRC is checked."""
-        return _MOST_LINKED_BEATS if self.open_ended else self.beats
+        return max(self.most_linked_beats, self.beats) if self.open_ended else self.beats
 
 
 class Latency(NamedTuple):

@@ -11,6 +11,7 @@ __all__ = ["CellCosts", "Tally"]
 
 _BITS_WORTH_A_BLOCK_RAM = 64  # Yosys builds a smaller memory from flip-flops
 _BITS_THAT_FILL_LUTS = 2048  # and a larger one never from look-up tables
+_CELLS_A_PARTIAL_PRODUCT = 3  # an AND, and the sum and the carry of a full adder
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +23,7 @@ class CellCosts:
     cells_per_flip_flop: float
     """The logic cells that flip-flops take up, where they have no place of their own."""
     has_lut_ram: bool
+    has_multipliers: bool
     block_ram_width: int
     block_ram_depth: int
     """At its full width."""
@@ -37,6 +39,7 @@ class Tally:
     luts: float = 0
     ffs: float = 0
     brams: float = 0
+    multipliers: int = 0
 
     def logic(self, count: float, *, luts: float = 0, ffs: float = 0) -> None:
         self.luts += count * luts
@@ -44,6 +47,12 @@ class Tally:
 
     def adders(self, count: float, width: int) -> None:
         self.luts += count * self.costs.adder(width)
+
+    def multiply(self, count: int, width: int, other_width: int) -> None:
+        if self.costs.has_multipliers:
+            self.multipliers += count
+        else:
+            self.luts += count * _CELLS_A_PARTIAL_PRODUCT * width * other_width
 
     def ram(self, count: float, width: int, depth: int) -> None:
         narrow_and_deep = depth > LUT_RAM_DEPTH and width * depth > _BITS_THAT_FILL_LUTS
@@ -74,4 +83,4 @@ class Tally:
 
     def total(self) -> Resources:
         luts = self.luts + self.costs.cells_per_flip_flop * self.ffs
-        return Resources(round(luts), round(self.ffs), round(self.brams))
+        return Resources(round(luts), round(self.ffs), round(self.brams), self.multipliers)

@@ -13,6 +13,7 @@ __all__ = [
     "any_in_groups",
     "any_of",
     "carried",
+    "copies_of",
     "delayed",
     "held",
     "llr_layout",
@@ -24,6 +25,8 @@ __all__ = [
     "shifted_in",
     "wire",
 ]
+
+_BITS_A_COPY = 128  # flip-flops that share a copy of their enable
 
 
 def llr_layout(bits: int) -> data.StructLayout:
@@ -100,6 +103,12 @@ def local_copy(m: Module, value: Value, name: str) -> Signal:
     signal = Signal(value.shape(), name=name, reset_less=True, attrs={"keep": 1})
     m.d.sync += signal.eq(value)
     return signal
+
+
+def copies_of(m: Module, value: Value, width: int, name: str) -> list[tuple[slice, Signal]]:
+    """Cut a wide register into parts, and give each a `local_copy` of the signal that controls it."""
+    starts = range(0, width, _BITS_A_COPY)
+    return [(slice(start, start + _BITS_A_COPY), local_copy(m, value, f"{name}_{start}")) for start in starts]
 
 
 def add(m: Module, a: Value, b: Value, carry: Value | None, name: str, shape: Shape) -> Signal:

@@ -11,3 +11,5 @@ class Resources:
     """Logic cells as nextpnr counts them: those used for carries and as RAM too."""
     ffs: int
     brams: int
+    multipliers: int = 0
+    """Of 18 by 18 bits. Only a front end uses them."""

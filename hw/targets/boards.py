@@ -41,10 +41,10 @@ class Board:
 
 # nextpnr treats a 12F as the 25F whose die it has. Here it has the size that Lattice guarantees.
 _ECP5 = {
-    12: Resources(12096, 12096, 32),
-    25: Resources(24288, 24288, 56),
-    45: Resources(43848, 43848, 108),
-    85: Resources(83640, 83640, 208),
+    12: Resources(12096, 12096, 32, 28),
+    25: Resources(24288, 24288, 56, 28),
+    45: Resources(43848, 43848, 108, 72),
+    85: Resources(83640, 83640, 208, 156),
 }
 
 

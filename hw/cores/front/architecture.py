@@ -15,11 +15,15 @@ from ....model.tasks.protocol import Task
 from ...lib.cost import Tally
 from ...lib.packing import lane_bits
 from ..interface import Architecture, BeatLayout, CoreOptions, Framing, Latency, core_ports, digest
+from .converter import count_converter_cells, multipliers_of, sample_layout
 from .core import CalibratedCore
-from .lane import LANE_CYCLES, sample_layout
+from .parallel import PARALLEL_CYCLES, ParallelFrontEnd
 from .places import WORD_BITS, Places
+from .shared import SharedFrontEnd, Sharing
 
 __all__ = ["CalibratedArchitecture", "front_end_of"]
+
+_MOST_LINKED_BITS = 32 * 18 * 1024  # of an experiment that a board's link holds: 32 block RAMs of an ECP5
 
 
 class CalibratedArchitecture:
@@ -27,6 +31,9 @@ class CalibratedArchitecture:
 
     Any RAM of the core's own follows the front end's, from the address `core_address`. The front end's is
     for the core's own task, until `preloaded` names another.
+
+    Attributes:
+        delay_cycles: the most from taking a beat to offering it to the core.
     """
 
     input_name = "iq"
@@ -38,6 +45,9 @@ class CalibratedArchitecture:
         llr_bits = core.framing.value_bits // self.places.lanes
         self.front = FrontEnd.of(contents_of(self.calibration), llr_bits, options.iq_bits, options.iq_unit)
         self._read(core.task)
+        self._sharing = Sharing.of(self.places.lanes, self.front) if core.framing.open_ended else None
+        self._converters = self._sharing.converters if self._sharing else self.places.lanes
+        self.delay_cycles = self._sharing.delay_cycles if self._sharing else PARALLEL_CYCLES
 
         self.kind, self.task, self.name = core.kind, core.task, core.name
         self.parallel, self.parallelisms = core.parallel, core.parallelisms
@@ -45,7 +55,7 @@ class CalibratedArchitecture:
         self.result_layout, self.results = core.result_layout, core.results
         self.status_layout = core.status_layout
         self.parameter_layout, self.parameter_values = core.parameter_layout, core.parameter_values
-        self.identity, self.describe_point = core.identity, core.describe_point
+        self.describe_point = core.describe_point
         self.ways_to_shrink = core.ways_to_shrink
 
     def with_parallel(self, parallel: int | str) -> Self:
@@ -56,10 +66,22 @@ class CalibratedArchitecture:
 
     @property
     def framing(self) -> Framing:
-        return self.core.framing._replace(value_bits=sample_layout(self.front).size * self.places.lanes)
+        framing, bits = self.core.framing, sample_layout(self.front).size * self.places.lanes
+        return framing._replace(
+            value_bits=bits,
+            beat_cycles=self._sharing.beat_cycles if self._sharing else 1,
+            most_linked_beats=min(framing.most_linked_beats, _MOST_LINKED_BITS // (bits + 1)),
+        )
+
+    @property
+    def beat_cycles(self) -> int:
+        """From one beat to the next, at the fastest pace that the front end and the core can both keep."""
+        timing: dict[str, Any] = self.core.describe()["timing"]
+        return int(max(self.framing.beat_cycles, timing.get("cycles_per_beat", 1)))
 
     def component(self) -> CalibratedCore:
-        return CalibratedCore(core_ports(self), self.core, self.front, self.places, self.first_numbers)
+        kind = SharedFrontEnd if self._sharing else ParallelFrontEnd
+        return kind(core_ports(self), self.core, self.front, self.places, self.first_numbers)
 
     @property
     def beat_layout(self) -> BeatLayout:
@@ -75,38 +97,58 @@ class CalibratedArchitecture:
 
     @property
     def latency(self) -> Latency:
-        return self.core.latency._replace(fixed_cycles=self.core.latency.fixed_cycles + LANE_CYCLES)
+        latency, framing, added = self.core.latency, self.framing, self.delay_cycles
+        if framing.open_ended:
+            # At worst the core waits for each round of a window, and for the tail that it must see ahead.
+            window, _ = self.task.settings.window
+            added = (window + max(1, framing.beats - framing.head)) * framing.beat_cycles
+        return latency._replace(fixed_cycles=latency.fixed_cycles + added)
 
     @property
     def fingerprint(self) -> int:
-        front = self.front
-        return digest(self.core.fingerprint, "iq", front.iq_bits, front.erases, self.places.slots, BINS)
+        front, places = self.front, self.places
+        order = [places.sequence, places.period] if self._has_own_order else []
+        return digest(self.core.fingerprint, "iq", front.iq_bits, front.erases, places.slots, BINS, *order)
+
+    @property
+    def _has_own_order(self) -> bool:
+        """Whether the number of slots does not tell which beat takes which."""
+        return self.framing.open_ended and not self.places.has_one_middle
+
+    def identity(self) -> dict[str, object]:
+        return self.core.identity() | {"iq_bits": self.front.iq_bits, "erases": self.front.erases}
 
     def count_cells(self, tally: Tally) -> None:
         self.core.count_cells(tally)
-        front, lanes, slots = self.front, self.places.lanes, 1 << self.places.slot_bits
-        projections = lanes * (1 + front.erases)
-        tally.ram(lanes, front.llr_bits, slots * BINS)
-        tally.logic(projections, luts=170 + 90 * (slots // 16), ffs=170)
-        tally.logic(lanes, luts=80 * front.erases, ffs=2 * front.iq_bits + front.llr_bits)
+        front, sharing = self.front, self._sharing
+        rows = self.places.slots * (sharing.steps if sharing else 1)
+        count_converter_cells(tally, self._converters, front, rows, deep=sharing is not None)
+        if sharing:  # its two shift registers, and its control
+            tally.logic(self.places.lanes, luts=2 * front.iq_bits, ffs=2 * front.iq_bits + front.llr_bits)
+            tally.logic(1, luts=80, ffs=120 + self.parameter_layout.size)
 
     def describe(self) -> dict[str, dict[str, object]]:
         described, front, places = self.core.describe(), self.front, self.places
         timing: dict[str, Any] = described["timing"] | self.latency._asdict()
-        if not self.framing.open_ended:
+        if self.framing.open_ended:
+            timing["cycles_per_beat"] = self.beat_cycles
+        else:
             timing["latency_formula"] = "{} * iterations + {}".format(*self.latency)
-            timing["worst_case_cycles"] += LANE_CYCLES
+            timing["worst_case_cycles"] += self.delay_cycles
         front_end = {
             "calibration": self.calibration.digest,
             "iq_bits": front.iq_bits,
             "iq_unit": front.unit,
             "erases": front.erases,
-            "cycles": LANE_CYCLES,
-            "multipliers": 2 * places.lanes * (1 + front.erases),
+            "cycles": self.delay_cycles,
+            "multipliers": self._converters * multipliers_of(front),
             "slot_words": 1 << WORD_BITS,
             "lane_words": 1 << WORD_BITS + places.slot_bits,
             "qubits": self._readers.qubits.tolist(),
         } | ({"core_address": self.core_address} if self.core.ram else {})
+        if self._has_own_order:
+            head = len(places.sequence) - places.period
+            front_end["slots"] = {"head": places.sequence[:head], "loop": places.sequence[head:]}
         return described | {"timing": timing, "formats": described["formats"] | {"front_end": front_end}}
 
     # The RAM, and the model of what it holds.
@@ -154,7 +196,7 @@ class CalibratedArchitecture:
 
     def numbers(self, plan: Any) -> np.ndarray:
         """Return (lanes, slots, count) numbers, with tables in the units of `plan`."""
-        readers, used = self._readers, self.places.columns >= 0
+        readers, used = self._readers, self.places.used
         distinct, places = np.unique((2 * readers.qubits + readers.inverted)[used], return_inverse=True)
         each = [
             self.front.numbers(readers.responses[reader // 2], plan.units, inverted=bool(reader % 2))

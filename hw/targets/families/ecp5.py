@@ -68,6 +68,7 @@ ECP5 = Family(
         adder=lambda width: 2 * (width // 2) + 2,  # the carry input takes a cell, and cells come in pairs
         cells_per_flip_flop=0,
         has_lut_ram=True,
+        has_multipliers=True,
         block_ram_width=36,
         block_ram_depth=512,
         usable_share=0.72,
