@@ -7,7 +7,6 @@ Run `make bench-calibration`. It prints the tables of docs/calibration.md.
 import argparse
 import tempfile
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -73,7 +72,7 @@ def measured(path: Path) -> None:
 
 
 def cells(design: Design) -> Counter[str]:
-    family = replace(FAMILIES["ecp5"], synthesis="synth_ecp5 -nowidelut")  # with its multipliers
+    family = FAMILIES["ecp5"].with_multipliers()
     with tempfile.TemporaryDirectory() as folder:
         found = Counter(
             synthesize_netlist(rtlil.convert(Core(design), name="top"), "top", family, Path(folder))

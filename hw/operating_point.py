@@ -14,7 +14,7 @@ from .cores.front.architecture import CalibratedArchitecture, front_end_of
 from .design import Design, checked_design, design_around
 from .lib.packing import bits_to_int
 
-__all__ = ["OperatingPoint"]
+__all__ = ["OperatingPoint", "checked_front_end"]
 
 
 class OperatingPoint:
@@ -60,7 +60,7 @@ class OperatingPoint:
         self._task = task = architecture.task.at(Conditions(p, sigma, error_rate), circuit)
         self.parameters = architecture.parameter_values(task.plan)
         if calibration is not None:
-            architecture = _front_end(design).recalibrated(load_calibration(calibration))
+            architecture = checked_front_end(design).recalibrated(load_calibration(calibration))
         if architecture.ram:
             architecture = architecture.ram.preloaded(task)
         self.design = design_around(architecture) if architecture.ram else design
@@ -76,23 +76,39 @@ class OperatingPoint:
                 shot's whole record, (measurements,). A core with a front end takes raw shots, as
                 `Calibration.llr` does.
             kind: as for `Decoder.decode`, or for a streaming core as for `CircuitDecoder.decode`.
-            sweep_bits: (sweep bits,), for a circuit that has them.
+            sweep_bits: (sweep bits,), if the circuit has them. The frame then needs `parameters_for` them.
 
         Raises:
-            InputError: if the shape is wrong, or the detectors depend on sweep bits that are not given or
-                that a front end would have to allow for.
+            InputError: if the shape is wrong, or the detectors depend on sweep bits that are not given.
         """
         values: Llrs | Samples
-        if front_end_of(self.design.architecture):
+        if front := front_end_of(self.design.architecture):
             if kind != "analog":
                 raise InputError(f"{self.design} has a front end, and takes raw shots; leave out kind")
-            self._refuse_swept_samples(sweep_bits)
+            front.sweep_values(self._task, sweep_bits, 1)  # refuses what the core cannot allow for
             values = self._samples(readout, 1)
         else:
             frames = self._frames(real_array("the readout", readout), 1)
             values = self._task.quantize(frames, kind, sweep_bits)
         (beats,) = self.design.architecture.beat_bits(values)
         return [bits_to_int(beat) for beat in beats]
+
+    def parameters_for(self, sweep_bits: ArrayLike) -> dict[str, int]:
+        """Return the parameters that go with `beats(..., sweep_bits=sweep_bits)`.
+
+        A raw shot has no sign to flip, so a core with a front end is told the bits in `sweep_0`, `sweep_1`
+        and so on. For LLRs `beats` flips the signs, and those parameters stay 0.
+
+        Args:
+            sweep_bits: (sweep bits,), of one shot.
+
+        Raises:
+            InputError: if the shape is wrong, or a value is no bit.
+        """
+        if front := front_end_of(self.design.architecture):
+            return self.parameters | front.sweep_values(self._task, sweep_bits, 1)[0]
+        self._task.sweep_bits.flipped_measurements(sweep_bits, 1)  # refuses bits that are malformed
+        return dict(self.parameters)
 
     def llrs(self, shots: ArrayLike) -> np.ndarray:
         """Return the LLRs that the front end makes of a batch of raw shots.
@@ -106,12 +122,10 @@ class OperatingPoint:
         Raises:
             InputError: if the design has no front end, or the shape is wrong.
         """
-        front = _front_end(self.design)
-        negative, magnitude = front.llrs(self._samples(shots, 2), front.first_numbers)
-        return np.asarray(np.where(negative, -1, 1) * self._task.plan.llr(magnitude))
+        return checked_front_end(self.design).llr_values(self._samples(shots, 2), self._task.plan)
 
     def _samples(self, shots: ArrayLike, dimensions: int) -> Samples:
-        front = _front_end(self.design)
+        front = checked_front_end(self.design)
         return front.front.samples(self._frames(complex_shots(front.calibration, shots), dimensions))
 
     def _frames(self, values: np.ndarray, dimensions: int) -> np.ndarray:
@@ -121,20 +135,8 @@ class OperatingPoint:
             raise InputError(f"the readout must be {frames} of {width} values, not of shape {values.shape}")
         return np.atleast_2d(values)
 
-    def _refuse_swept_samples(self, sweep_bits: ArrayLike | None) -> None:
-        """The host allows for sweep bits by flipping signs, and a raw shot has no sign yet."""
-        sweeping = self._task.sweep_bits
-        if (sweep_bits is None and sweeping.needed) or sweeping.flipped_measurements(
-            sweep_bits, 1
-        ) is not None:
-            raise InputError(
-                "the circuit's detectors depend on its sweep bits, and a core with a front end takes them "
-                "all as 0; if they are, give sweep_bits of zeros, and if not, build the core without a "
-                "calibration and give it the LLRs of Calibration.llr with the sweep bits"
-            )
 
-
-def _front_end(design: Design) -> CalibratedArchitecture:
+def checked_front_end(design: Design) -> CalibratedArchitecture:
     if (front := front_end_of(design.architecture)) is None:
         raise InputError(f"{design} has no front end; give Design a calibration")
     return front

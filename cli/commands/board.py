@@ -15,6 +15,7 @@ from ...model.support.validation import whole_number
 from ..options.common import Json, Seed, option
 from ..options.decoder import Fallback
 from ..options.design import DesignOptions
+from ..options.front_end import FrontEndOptions
 from ..options.groups import with_groups
 from ..options.noise import NoiseOptions, UnevenNoiseOptions
 from ..options.port import PortOptions
@@ -61,6 +62,7 @@ def decode(
         list[str] | None, typer.Argument(metavar="[READOUT]", help="As `softsyn decode` takes it.")
     ] = None,
     link: PortOptions,
+    front_end: FrontEndOptions,
     inputs: ReadoutOptions,
     results: ResultOptions,
     noise: UnevenNoiseOptions,
@@ -68,27 +70,34 @@ def decode(
 ) -> None:
     """Decode a file of readouts on a board. Give the options that its bitstream was built with.
 
-    For a circuit, a row holds a value for each measurement of a shot.
+    For a circuit, a row holds a value for each measurement of a shot. With --calibration, raw shots go to the
+    board's front end; if it has none, they become LLRs here. Simulated RTL has one if you give --iq-bits.
     """
-    from ...sim.board.connection import Connection
-    from ...sim.board.decoder import decode_on_board
+    from ...sim.board.connection import Connection, iq_bits_of_board
+    from ...sim.board.decoder import decode_on_board, decode_raw_on_board
 
     code, paths = hardware.named.code_and_files(hardware.code, readout)
-    (design, task), paths = (
-        replace(hardware, code=code).design(noise, fallback=fallback),
-        readout_paths(paths),
-    )
-    frames = inputs.open(paths, task, most=_BATCH_FRAMES)
+    hardware, raw = replace(hardware, code=code), (front_end.iq_bits, front_end.iq_unit) != (None, None)
+    design, task = hardware.design(noise, front_end if raw else None, fallback=fallback)
+    paths = readout_paths(paths)
+    frames, to_llrs = inputs.open(paths, task, most=_BATCH_FRAMES, raw=True), inputs.to_llrs(task)
     design.architecture.parameter_values(task.plan)  # refuse the noise before the port is opened
 
     with (
         results.writing(paths, task.outputs, means=["iterations", "cycles"], fallback=fallback) as write,
         link.reach(design) as line,
-        contextlib.closing(Connection(design, **line)) as connection,
     ):
-        for values, sweep_bits, _ in frames:
-            result = decode_on_board(connection, task, values, frames.kind, sweep_bits)
-            write(task.finish(result, values, frames.kind, sweep_bits) if fallback else result)
+        if front_end.calibration and not raw and (iq_bits := iq_bits_of_board(**line)):
+            raw, front_end = True, replace(front_end, iq_bits=iq_bits)
+            design, task = hardware.design(noise, front_end, fallback=fallback)
+        with contextlib.closing(Connection(design, **line)) as connection:
+            for shots, sweep_bits, _ in frames:
+                values = to_llrs(shots) if to_llrs else shots  # which also warns of shots that lie astray
+                if raw:
+                    result, values = decode_raw_on_board(connection, task, shots, sweep_bits)
+                else:
+                    result = decode_on_board(connection, task, values, frames.kind, sweep_bits)
+                write(task.finish(result, values, frames.kind, sweep_bits) if fallback else result)
 
 
 @board_app.command()
@@ -96,6 +105,7 @@ def decode(
 def test(
     *,
     hardware: DesignOptions,
+    front_end: FrontEndOptions,
     link: PortOptions,
     frames: Frames = 200,
     noise: NoiseOptions,
@@ -109,7 +119,7 @@ def test(
     from ...sim.board.check import check_board
     from ...sim.verify.stimulus import Stimulus
 
-    design, task = hardware.design(noise)
+    design, task = hardware.design(noise, front_end)
     channel = task.conditions._asdict()
     stimulus = Stimulus(design, frames, seed=seed, **channel)
     wanted = stimulus.numbers(disturbed=False)

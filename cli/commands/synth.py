@@ -6,6 +6,7 @@ from typing import Annotated
 from ... import hw
 from ..options.common import Json, option
 from ..options.design import Clock, DesignOptions
+from ..options.front_end import FrontEndOptions
 from ..options.noise import ColumnRates
 from ..output import print_facts, print_json
 from ..progress import progress_bar
@@ -16,6 +17,7 @@ __all__ = ["synth"]
 def synth(
     *,
     hardware: DesignOptions,
+    front_end: FrontEndOptions,
     output: Annotated[Path, option("Folder for the files.", "--output", "-o")] = Path("build"),
     clock: Clock = None,
     seed: Annotated[int | None, option("Seed of the placer. Default: the preset's, or 1.")] = None,
@@ -28,7 +30,10 @@ def synth(
 
     A bitstream serves any noise. With --error-rate, the core must be one that can take those rates.
     """
-    (design, _), build = hardware.design(rates), hardware.build(clock=clock, seed=seed, placer=placer)
+    (design, _), build = (
+        hardware.design(rates, front_end),
+        hardware.build(clock=clock, seed=seed, placer=placer),
+    )
     with progress_bar() as progress:
         report = hw.synthesize(
             design,
@@ -58,4 +63,5 @@ def synth(
             "flip-flops": used("ffs"),
             "block RAMs": used("brams"),
         }
+        | ({"multipliers": used("multipliers")} if report["multipliers"] else {})
     )

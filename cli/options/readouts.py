@@ -3,9 +3,9 @@
 import math
 import sys
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 from ...model.files.source import STANDARD_INPUT
 from ...model.frames.kinds import rescaled
@@ -14,6 +14,11 @@ from ..output import tell
 from .common import option
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    import numpy as np
+
+    from ...model.calibration.calibration import Calibration
     from ...model.tasks.feed import Feed
     from ...model.tasks.protocol import Task
 
@@ -78,24 +83,41 @@ class ReadoutOptions:
         appended: bool = False,
         true_flips: str | None = None,
         most: int | None = None,
+        raw: bool = False,
     ) -> "Feed":
-        """Return the frames of these files, in the scale and sign that the task takes."""
-        from ...model.calibration.calibration import Calibration, calibrated_llrs, contents_of
+        """Return the frames of these files, in the scale and sign that the task takes.
+
+        If `raw`, a calibration's shots stay as they are, for the caller to give to `to_llrs`.
+        """
+        from ...model.calibration.calibration import contents_of
         from ...model.tasks.feed import Feed, FileOptions
 
         self._check(task)
         kind, convert, iq = self.kind or default_kind, None, False
         if self.calibration:
-            calibration = Calibration.load(self.calibration)
-            contents = contents_of(calibration)
-            kind, iq = "llr", contents.iq
-            convert = partial(calibrated_llrs, calibration, task.assignment(contents.responses))
+            kind, iq = "llr", contents_of(self._calibration).iq
+            convert = None if raw else self.to_llrs(task)
         elif levels := self._levels():
             kind, convert = "analog", partial(rescaled, satisfied=levels[0], unsatisfied=levels[1])
         options = FileOptions(
             kind, self.input_format, self.bit_order, iq, appended, self.sweep_bits, true_flips
         )
         return Feed(paths, task, options, convert=convert, invert=self.invert, most=most, note=tell)
+
+    def to_llrs(self, task: "Task") -> "Callable[[np.ndarray], np.ndarray] | None":
+        """Return what turns raw shots into LLRs, if there is a calibration."""
+        from ...model.calibration.calibration import calibrated_llrs, contents_of
+
+        if not self.calibration:
+            return None
+        assignment = task.assignment(contents_of(self._calibration).responses)
+        return partial(calibrated_llrs, self._calibration, assignment)
+
+    @cached_property
+    def _calibration(self) -> "Calibration":
+        from ...model.calibration.calibration import Calibration
+
+        return Calibration.load(cast(Path, self.calibration))
 
     def _check(self, task: "Task") -> None:
         if self.kind not in (None, *task.kinds):

@@ -17,14 +17,18 @@ _USABLE_FFS = 0.8
 
 
 def estimate(architecture: Architecture, board: Board) -> Resources:
-    """Return the cells of the core and its UART bridge, where it can have one."""
+    """Return the cells of the core and its UART bridge."""
     tally = Tally(FAMILIES[board.family].costs)
     architecture.count_cells(tally)
-    if architecture.input_name == "llr":
-        beat, result = architecture.beat_layout.size, architecture.result_layout.size
-        if (held := architecture.framing.linked_beats) > 1:
-            tally.ram(1, beat, held)
-        tally.logic(1, luts=550 + 0.7 * result, ffs=400 + 0.1 * result + 2 * beat)
+    beat, result, framing = (
+        architecture.beat_layout.size,
+        architecture.result_layout.size,
+        architecture.framing,
+    )
+    word = -(-beat // framing.linked_words)
+    if framing.linked_beats > 1:
+        tally.ram(1, word, framing.linked_beats * -(-beat // word))
+    tally.logic(1, luts=550 + 0.7 * result, ffs=400 + 0.1 * result + beat + word)
     return tally.total()
 
 
@@ -40,8 +44,7 @@ def announce_estimate(architecture: Architecture, board: Board, progress: Progre
     progress(
         None,
         f"Estimate at `parallel={architecture.parallel}`: {'up to ' * framing.open_ended}{cycles} cycles an "
-        f"iteration; about {cost.luts:,} logic cells, {cost.ffs:,} flip-flops and {cost.brams} block RAMs "
-        f"on {board.name}",
+        f"iteration; about {_in_words(cost)} on {board.name}",
     )
     return cost
 
@@ -52,6 +55,7 @@ def fits(architecture: Architecture, board: Board) -> bool:
         needed.luts <= FAMILIES[board.family].costs.usable_share * capacity.luts
         and needed.ffs <= _USABLE_FFS * capacity.ffs
         and needed.brams <= capacity.brams
+        and needed.multipliers <= capacity.multipliers
     )
 
 
@@ -62,8 +66,7 @@ def fastest_that_fits(cores: Sequence[Architecture], board: Board) -> Architectu
         needed = estimate(cores[0].with_parallel(1), board)
         raise HardwareError(
             f"the design does not fit {board.name} at any parallelism: it needs about "
-            f"{needed.luts:,} logic cells, {needed.ffs:,} flip-flops and {needed.brams} block RAMs; "
-            f"{advice(cores[0], board)}"
+            f"{_in_words(needed)}; {advice(cores[0], board)}"
         )
     return min(fitting, key=lambda option: option.latency)
 
@@ -77,6 +80,11 @@ def advice(architecture: Architecture, board: Board) -> str:
     if smaller:
         return f"`parallel={smaller[-1].parallel}` would fit"
     return f"{architecture.ways_to_shrink}, or take a larger `board`"
+
+
+def _in_words(cost: Resources) -> str:
+    multipliers = f", {cost.multipliers} multipliers" if cost.multipliers else ""
+    return f"{cost.luts:,} logic cells, {cost.ffs:,} flip-flops{multipliers} and {cost.brams} block RAMs"
 
 
 def _fitting(architecture: Architecture, board: Board) -> list[Architecture]:

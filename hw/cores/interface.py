@@ -31,6 +31,7 @@ __all__ = [
 
 BeatLayout = data.ArrayLayout | data.StructLayout
 _MOST_LINKED_BEATS = 512
+_FETCH_CYCLES = 5  # what the link takes for a beat, beside a cycle a word
 _SWEEP_BITS_A_PORT = 32
 
 
@@ -58,13 +59,18 @@ class Framing(NamedTuple):
     period: int = 1
     """The beats that repeat. With 0 nothing does, and every frame is the head and one last beat."""
     beat_cycles: int = 1
-    """Two beats are never closer than this, which lets a link store a wide one as several words."""
+    """Two beats are never closer than this."""
     most_linked_beats: int = _MOST_LINKED_BEATS
 
     @property
     def linked_beats(self) -> int:
         """The most that a board's link takes. It holds a frame whole until its CRC is checked."""
         return max(self.most_linked_beats, self.beats) if self.open_ended else self.beats
+
+    @property
+    def linked_words(self) -> int:
+        """The most words that the link can store a beat as, and still fetch it before it is due."""
+        return max(1, self.beat_cycles - _FETCH_CYCLES)
 
 
 class Latency(NamedTuple):
@@ -140,7 +146,7 @@ class Architecture(Protocol):
 
     @property
     def input_name(self) -> str:
-        """What a beat holds: "llr", or "iq"."""
+        """What a beat holds: "llr", "iq" or "detectors"."""
 
     def lane_columns(self, columns: int) -> np.ndarray:
         """Return, for a frame of this many values, which one each lane of each beat holds; -1 for none."""

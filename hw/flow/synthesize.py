@@ -22,7 +22,6 @@ from ..lib.errors import TooLargeError
 from ..lib.resources import Resources
 from ..lib.tools import run_tool
 from ..link import BAUD
-from ..link.bridge import linkable
 from ..targets.boards import DEFAULT_BOARD, Board, find_board
 from ..targets.families import FAMILIES, Pll
 from .nextpnr import DEFAULT_PLACER, PLACERS, ROUTED, place_and_route, too_large
@@ -54,6 +53,7 @@ class Synthesis(Report):
     luts: int
     ffs: int
     brams: int
+    multipliers: int
 
 
 def synthesize(
@@ -80,7 +80,7 @@ def synthesize(
         The report. Its `bitstream` is the file, `luts` the logic cells, and `clock_mhz` the clock.
 
     Raises:
-        InputError: if an option is out of range, or the design has a front end.
+        InputError: if an option is out of range.
         HardwareError: the design does not fit, or misses timing. An earlier bitstream stays as it was.
 
     Example:
@@ -101,7 +101,7 @@ def synthesize(
     time_limit = real_number("the time limit", time_limit, "from 1 to 1e6 s", lambda limit: 1 <= limit <= 1e6)
     target, folder = find_board(board), output_folder(folder)
     family, pll = FAMILIES[target.family], board_pll(target, clock)
-    name = design_name(linkable(checked_design(design)))
+    name = design_name(checked_design(design))
     yosys, router, packer = map(Program.find, ("yosys", family.router, family.packer))
     clock_mhz, started = float(pll.mhz), time.monotonic()
     expected = announce_estimate(design.architecture, target, progress)
@@ -111,6 +111,10 @@ def synthesize(
     try:
         if expected.luts > _HOPELESS * target.capacity.luts:
             raise too_large(target, f"about {expected.luts:,} logic cells of {target.capacity.luts:,}")
+        if expected.multipliers > target.capacity.multipliers:
+            raise too_large(target, f"{expected.multipliers} multipliers of {target.capacity.multipliers}")
+        if expected.multipliers:
+            family = family.with_multipliers()
         work.mkdir(parents=True, exist_ok=True)
         progress(
             None, "Synthesizing with Yosys (a bundled tool compiles itself at first use, in a minute or two)"
@@ -150,7 +154,7 @@ def synthesize(
             "board": target.name,
             "clock_mhz": clock_mhz,
             "fmax_mhz": routed.fmax_mhz,
-            **asdict(Resources(routed.luts, ffs, routed.brams)),
+            **asdict(Resources(routed.luts, ffs, routed.brams, cells.get(family.multiplier_cell or "", 0))),
             "capacity": asdict(target.capacity),
             "estimate": asdict(expected),
             "cells": cells,

@@ -1,26 +1,29 @@
 """A core behind a UART."""
 
+from typing import cast
+
 from amaranth import Module, Signal, Value
 from amaranth.lib import wiring
 
-from ...model.support.errors import InputError
 from ...model.support.validation import whole_number
-from ..design import Design
+from ..cores.interface import RunTimeRam
+from ..design import Design, checked_design
 from ..lib.component import Component, In, Out
 from ..lib.logic import register
+from .protocol import edition_of, has_editions, ram_image
 from .reply import ReplyWriter
 from .request import RequestReader
 from .slip import Deframer, Framer
 from .uart import UartReceiver, UartTransmitter
 
-__all__ = ["LEAST_DIVISOR", "UartBridge", "linkable", "longest_frame"]
+__all__ = ["LEAST_DIVISOR", "UartBridge", "longest_frame"]
 
 LEAST_DIVISOR = 4
 _LARGEST_DIVISOR = 1 << 24
 
 
 class UartBridge(Component):
-    """A `Core` that answers a host's requests, one at a time, and keeps nothing from one to the next.
+    """A `Core` that answers a host's requests, one at a time.
 
         rx -> receiver -> deframer -> request reader -> core
                                                          |
@@ -28,7 +31,8 @@ class UartBridge(Component):
 
     A frame enters the core only once its CRC is known to be right, and then as fast as the core takes it,
     so the count of cycles in the reply is the core's latency. Any RAM is written as its words arrive. A
-    damaged request may spoil it, but every request to decode brings all of it.
+    damaged request may spoil it, so a request to decode either brings all of it, or names the edition that
+    it needs. In that case the RAM starts with the words of the design's own task.
 
     Args:
         divisor: the clock cycles that a bit lasts: the clock's frequency over `BAUD`, rounded. It may be
@@ -39,11 +43,11 @@ class UartBridge(Component):
         tx: to the host.
 
     Raises:
-        InputError: if the design has a front end, or the divisor is out of range.
+        InputError: if the divisor is out of range.
     """
 
     def __init__(self, design: Design, *, divisor: int | Value) -> None:
-        self.design = linkable(design)
+        self.design = checked_design(design)
         if not isinstance(divisor, Value):
             divisor = whole_number("the UART's divisor", divisor, LEAST_DIVISOR, _LARGEST_DIVISOR)
         self.divisor = divisor
@@ -51,11 +55,15 @@ class UartBridge(Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        design = self.design
+        design, architecture, edition = self.design, self.design.architecture, None
+        if architecture.ram and has_editions(design):
+            architecture = architecture.ram.preloaded(architecture.task)
+            ram = cast(RunTimeRam, architecture.ram)
+            edition = edition_of(ram_image(ram, ram.words(architecture.task.plan)))
         m.submodules.receiver = receiver = UartReceiver(self.divisor)
         m.submodules.deframer = deframer = Deframer()
-        m.submodules.request = request = RequestReader(design)
-        m.submodules.core = core = design.architecture.component()
+        m.submodules.request = request = RequestReader(design, edition)
+        m.submodules.core = core = architecture.component()
         m.submodules.reply = reply = ReplyWriter(design)
         m.submodules.framer = framer = Framer()
         m.submodules.transmitter = transmitter = UartTransmitter(self.divisor)
@@ -65,7 +73,7 @@ class UartBridge(Component):
         wiring.connect(m, reply.bits, framer.bits)
         wiring.connect(m, framer.bytes, transmitter.bytes)
 
-        if design.architecture.ram:
+        if architecture.ram:
             m.d.comb += core.ram.eq(request.ram)
 
         # The core may be far away, so its handshakes pass through registers.
@@ -106,15 +114,6 @@ class UartBridge(Component):
             self.tx.eq(transmitter.tx),
         ]
         return m
-
-
-def linkable(design: Design) -> Design:
-    if design.architecture.input_name != "llr":
-        raise InputError(
-            "a bitstream takes LLRs over its UART, and has no front end; leave the calibration out of the "
-            "design, and give it to `softsyn board decode`"
-        )
-    return design
 
 
 def longest_frame(design: Design) -> int:

@@ -1,17 +1,24 @@
 """What the bridge and the host agree on. Every field travels with its least significant bit first."""
 
+import hashlib
+from collections.abc import Mapping
 from enum import IntEnum
 from typing import Any
 
+import numpy as np
 from amaranth.lib import data
 from amaranth.lib.crc import catalog
 
+from ..cores.front.architecture import front_end_of
+from ..cores.interface import RunTimeRam
 from ..design import Design
+from ..lib.packing import bits_of
 
 __all__ = [
     "BAUD",
     "CRC",
     "CYCLES_BITS",
+    "EDITION_BITS",
     "END",
     "ESC",
     "ESCAPED_END",
@@ -21,7 +28,10 @@ __all__ = [
     "VERSION",
     "Kind",
     "describe",
-    "ram_bits",
+    "edition_of",
+    "has_editions",
+    "preamble_bits",
+    "ram_image",
 ]
 
 BAUD = 1_000_000
@@ -34,6 +44,7 @@ CRC = catalog.CRC32_ETHERNET
 class Kind(IntEnum):
     IDENTIFY = 0x01
     DECODE = 0x02
+    LOAD = 0x03
     IDENTITY = 0x81
     RESULT = 0x82
 
@@ -43,13 +54,37 @@ REQUEST_HEADER = data.StructLayout({"kind": 8, "tag": 32})
 REPLY_HEADER = data.StructLayout({"kind": 8, "tag": 32, "version": 8, "fingerprint": 32})
 
 CYCLES_BITS = 64
+EDITION_BITS = 32
 _LONGEST_NAME = 32
 
 
-def ram_bits(design: Design) -> int:
-    """Return the bits of a request between its parameters and its beats: every word of any RAM."""
-    ram = design.architecture.ram
-    return ram.depth * ram.port["data"].width if ram else 0
+def has_editions(design: Design) -> bool:
+    """Whether LOAD writes the design's RAM, and each DECODE names the edition of it that it needs.
+
+    The folded core's priors are few beside its frame, so without a front end each DECODE brings them all.
+    """
+    architecture = design.architecture
+    return bool(architecture.ram and (architecture.framing.open_ended or front_end_of(architecture)))
+
+
+def preamble_bits(design: Design) -> int:
+    """Return the bits of a DECODE's payload before its beats."""
+    parameters, ram = design.architecture.parameter_layout.size, design.architecture.ram
+    if has_editions(design):
+        return EDITION_BITS + parameters
+    return parameters + (ram.depth * ram.port["data"].width if ram else 0)
+
+
+def ram_image(ram: RunTimeRam, words: Mapping[int, int]) -> bytes:
+    """Return the word of every address in turn, with 0 for an address that has none."""
+    dense = np.zeros(ram.depth, np.int64)
+    dense[list(words)] = list(words.values())
+    return np.packbits(bits_of(dense, ram.port["data"].width), bitorder="little").tobytes()
+
+
+def edition_of(image: bytes) -> int:
+    """Return a digest, so that any host knows a RAM that already holds what it needs."""
+    return int.from_bytes(hashlib.sha256(image).digest()[: EDITION_BITS // 8], "little")
 
 
 def describe(design: Design) -> dict[str, Any]:

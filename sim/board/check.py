@@ -46,6 +46,6 @@ class _Board:
     def run(self, batches: Sequence[Batch]) -> Iterator[Answers]:
         for batch in batches:
             fields, cycles = self._connection.decode(
-                batch.parameters, batch.llrs, {**self._first_words, **batch.ram}
+                batch.parameters, batch.inputs, {**self._first_words, **batch.ram}
             )
             yield Answers(result_bits(self._layout, SimpleNamespace(**fields))[:, np.newaxis], cycles)

@@ -7,7 +7,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...hw.cores.front.architecture import front_end_of
 from ...hw.design import Design, checked_design
+from ...hw.operating_point import checked_front_end
 from ...model import CircuitResult, Decoder, JointDecoder, JointResult, Result
 from ...model.decoders.round import Prepared, join_sectors
 from ...model.frames.noise import Conditions, PauliLike
@@ -18,7 +20,14 @@ from ...model.tasks.protocol import Task
 from ...model.tasks.round import RoundTask
 from .connection import TIMEOUT, Connection
 
-__all__ = ["BoardDecoder", "BoardResult", "JointBoardDecoder", "JointBoardResult", "decode_on_board"]
+__all__ = [
+    "BoardDecoder",
+    "BoardResult",
+    "JointBoardDecoder",
+    "JointBoardResult",
+    "decode_on_board",
+    "decode_raw_on_board",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +62,20 @@ def decode_on_board(
     fields, cycles = connection.decode_at(
         task.plan, task.quantize(real_array("the readout", frames), kind, sweep_bits)
     )
+    return _with_cycles(task, fields, cycles)
+
+
+def decode_raw_on_board(
+    connection: Connection, task: Task, shots: np.ndarray, sweep_bits: ArrayLike | None = None
+) -> tuple[Any, np.ndarray]:
+    """As `decode_on_board`, for complex shots and a front end. Also return the LLRs that it made of them."""
+    front = checked_front_end(connection.design)
+    samples, swept = front.front.samples(shots), front.sweep_values(task, sweep_bits, len(shots))
+    fields, cycles = connection.decode_at(task.plan, samples, swept)
+    return _with_cycles(task, fields, cycles), front.llr_values(samples, task.plan)
+
+
+def _with_cycles(task: Task, fields: dict[str, np.ndarray], cycles: np.ndarray) -> Any:
     result = task.result_of(fields | {"iterations": fields["iterations"].astype(np.int32)})
     return _WITH_CYCLES[type(result)](**vars(result), cycles=cycles)
 
@@ -69,6 +92,10 @@ class _OnBoard(Prepared):
         task = checked_design(design).setup
         if not isinstance(task, RoundTask):
             raise InputError(f"{design} is for a circuit, and this needs the design of a code")
+        if front_end_of(design.architecture):
+            raise InputError(
+                f"{design} takes I and Q, and this sends LLRs; `softsyn board decode` sends either"
+            )
         if task.settings.joint != isinstance(self, JointDecoder):
             raise InputError(
                 f"{design} needs a {'JointBoardDecoder' if task.settings.joint else 'BoardDecoder'}"

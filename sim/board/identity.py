@@ -9,7 +9,7 @@ from ...hw.lib.errors import HardwareError
 from ...hw.link.protocol import VERSION, Kind, describe
 from .line import Reply
 
-__all__ = ["design_as_built"]
+__all__ = ["design_as_built", "front_end_bits"]
 
 _WIDEST_ITERATION_COUNT = 31
 
@@ -36,11 +36,19 @@ def design_as_built(design: Design, identity: Reply, port: str) -> Design:
         for name, wanted in meant.items()
         if name in held and held[name] != wanted
     ]
+    if held and ("iq_bits" in held) != ("iq_bits" in meant):
+        differences.append(f"it has {'a' if 'iq_bits' in held else 'no'} front end")
     reason = "; ".join(differences) or "its options agree, so its matrix or its version of softsyn differs"
     raise HardwareError(
         f"the board on {port} holds another design ({reason}); give the options that it was built with, "
         "or program it again"
     )
+
+
+def front_end_bits(identity: Reply) -> int | None:
+    """Return the width of I and of Q, if the board says that it has a front end."""
+    bits = _parse(identity.payload).get("iq_bits")
+    return bits if isinstance(bits, int) else None
 
 
 def _with_iteration_bits(design: Design, width: int) -> Design:

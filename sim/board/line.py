@@ -20,6 +20,7 @@ __all__ = ["ATTEMPTS", "Line", "Reply"]
 
 ATTEMPTS = 5
 _POLL_SECONDS = 0.02
+_BYTES_A_TIMEOUT = 1 << 13
 _SECONDS_A_BYTE = 10 / BAUD
 _TAGS = 1 << REQUEST_HEADER["tag"].width
 _REQUEST_HEADER_BYTES, _REPLY_HEADER_BYTES = whole_bytes(REQUEST_HEADER.size), whole_bytes(REPLY_HEADER.size)
@@ -70,7 +71,9 @@ class Line:
         if not self._port.is_open:
             raise InputError(f"the connection to {self.name} is closed")
         bodies = _REQUEST_HEADER_BYTES + len(payload), _REPLY_HEADER_BYTES + reply_bytes
-        patience = self._timeout + work_seconds + _SECONDS_A_BYTE * sum(map(longest_on_the_wire, bodies))
+        # A simulated board is late in proportion to the request, and a RAM makes a long one.
+        lateness = self._timeout * (1 + len(payload) // _BYTES_A_TIMEOUT)
+        patience = lateness + work_seconds + _SECONDS_A_BYTE * sum(map(longest_on_the_wire, bodies))
         heard = 0
         try:
             if self._port.write_timeout != patience:  # setting it configures the port anew

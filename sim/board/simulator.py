@@ -26,7 +26,6 @@ def simulated_board(design: Design) -> Iterator[str]:
     The simulation is far slower than a board, so give the decoder a long `timeout`.
 
     Raises:
-        InputError: if the design has a front end.
         HardwareError: if Verilator or the C++ compiler is missing or fails.
     """
     verilog = to_verilog(UartBridge(design, divisor=LEAST_DIVISOR), _TOP)

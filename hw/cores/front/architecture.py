@@ -6,15 +6,26 @@ from typing import Any, Self, cast
 import numpy as np
 from amaranth import signed
 from amaranth.lib import data
+from numpy.typing import ArrayLike
 
 from ....model.calibration.assignment import Assignment
 from ....model.calibration.calibration import Calibration, CalibrationLike, contents_of, load_calibration
 from ....model.calibration.front_end import BINS, OFFSET_BITS, FrontEnd, Samples
 from ....model.decoding.plan import Llrs
+from ....model.support.errors import InputError
 from ....model.tasks.protocol import Task
 from ...lib.cost import Tally
 from ...lib.packing import lane_bits
-from ..interface import Architecture, BeatLayout, CoreOptions, Framing, Latency, core_ports, digest
+from ..interface import (
+    Architecture,
+    BeatLayout,
+    CoreOptions,
+    Framing,
+    Latency,
+    core_ports,
+    digest,
+    sweep_parameters,
+)
 from .converter import count_converter_cells, multipliers_of, sample_layout
 from .core import CalibratedCore
 from .parallel import PARALLEL_CYCLES, ParallelFrontEnd
@@ -222,6 +233,28 @@ class CalibratedArchitecture:
     def llrs(self, samples: Samples, numbers: np.ndarray) -> Llrs:
         """Return what the core behind the front end is given."""
         return self.front.llrs(samples, numbers[self.places.of_columns(samples.i.shape[1])])
+
+    def llr_values(self, samples: Samples, plan: Any) -> np.ndarray:
+        """Return the same as real numbers, for a RAM that holds the words of `plan`."""
+        negative, magnitude = self.llrs(samples, self.numbers(plan))
+        return np.asarray(np.where(negative, -1, 1) * plan.llr(magnitude))
+
+    def sweep_values(self, task: Task, sweep_bits: ArrayLike | None, shots: int) -> list[dict[str, int]]:
+        """Return the parameters that hold each shot's sweep bits: a raw shot has no sign to flip."""
+        sweeping = task.sweep_bits
+        if "sweep_0" in self.parameter_layout.members:
+            sweeping.flipped_measurements(sweep_bits, shots)  # refuses bits that are missing or malformed
+            bits = np.broadcast_to(0 if sweep_bits is None else sweep_bits, (shots, sweeping.count))
+            return [sweep_parameters(row) for row in bits]
+        if (sweep_bits is None and sweeping.needed) or sweeping.flipped_measurements(
+            sweep_bits, shots
+        ) is not None:
+            raise InputError(
+                "the circuit's detectors depend on its sweep bits, and a core with a front end takes them "
+                "all as 0 unless its own circuit has them; if they are, give sweep_bits of zeros, and if "
+                "not, build the core for this circuit"
+            )
+        return [{} for _ in range(shots)]
 
 
 def front_end_of(architecture: Architecture) -> CalibratedArchitecture | None:

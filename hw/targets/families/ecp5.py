@@ -85,4 +85,6 @@ ECP5 = Family(
     logic_cell="TRELLIS_COMB",
     ram_cell="DP16KD",
     flip_flop_prefix="TRELLIS_FF",
+    multiplier_cell="MULT18X18D",
+    synthesis_with_multipliers="synth_ecp5 -nowidelut",
 )

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, ClassVar, Self
 
@@ -73,3 +73,9 @@ class Family:
     logic_cell: str
     ram_cell: str
     flip_flop_prefix: str
+    multiplier_cell: str | None = None
+    synthesis_with_multipliers: str | None = None
+    """In place of `synthesis` for a design that has wide products, if the family has cells for them."""
+
+    def with_multipliers(self) -> Self:
+        return replace(self, synthesis=self.synthesis_with_multipliers or self.synthesis)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from softsyn.hw import Design, OperatingPoint, synthesize
+from softsyn.hw import Design, OperatingPoint
 from softsyn.hw.lib.packing import bits_to_int
 from softsyn.model import Calibration, Code, Decoder, FixedPoint, InputError
 from softsyn.model.codes import families
@@ -133,7 +133,7 @@ def test_the_generated_files_lint_and_pass_their_bench(design, tmp_path, interfa
     assert "PASS" in subprocess.run([program], cwd=tmp_path, capture_output=True, text=True).stdout
 
 
-def test_what_cannot_be_built_says_why(chip, design, leaky, tmp_path):
+def test_what_cannot_be_built_says_why(chip, leaky):
     plain = chip(5)[0]
     for options, message in [
         ({"calibration": plain, "iq_unit": 1e-8}, "beyond ports of 16 bits"),
@@ -148,5 +148,3 @@ def test_what_cannot_be_built_says_why(chip, design, leaky, tmp_path):
         OperatingPoint(Design(TORIC, calibration=plain), calibration=leaky[0])
     with pytest.raises(InputError, match="has no front end"):
         OperatingPoint(Design(TORIC), calibration=plain)
-    with pytest.raises(InputError, match="takes LLRs over its UART"):
-        synthesize(design, tmp_path)
