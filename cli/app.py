@@ -24,6 +24,7 @@ from .commands.decode import decode
 from .commands.estimate import estimate
 from .commands.generate import generate
 from .commands.plot import plot
+from .commands.ram import ram
 from .commands.sweep import sweep
 from .commands.synth import synth
 from .options.grid import ListCommand
@@ -65,6 +66,7 @@ _COMMANDS: list[Callable[..., None]] = [
     generate,
     cosim,
     synth,
+    ram,
     compare,
     sweep,
     plot,

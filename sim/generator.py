@@ -14,6 +14,7 @@ from ..hw.export.lint import waiver_file
 from ..hw.export.manifest import manifest
 from ..hw.export.plain import PlainCore
 from ..hw.export.project import clock_constraint, fusesoc_core
+from ..hw.export.ram_file import ram_text
 from ..hw.export.verilog import module_name, refuse_port_name, to_verilog
 from ..hw.operating_point import OperatingPoint
 from ..hw.targets.boards import DEFAULT_BOARD, find_board
@@ -99,8 +100,8 @@ def generate(
     conditions = Conditions(p, sigma, error_rate)
     point = OperatingPoint(design, **conditions._asdict())
     design, reset_values = point.design, point.parameters if interface == "axis" else None
-    ram_text = "".join(f"{address:x} {word % 2**32:x}\n" for address, word in point.ram_words.items())
-    name = module_name(design, name, variant=[reset_values, ram_text] if ram_text else reset_values)
+    words = ram_text(point.ram_words)
+    name = module_name(design, name, variant=[reset_values, words] if words else reset_values)
     top = PlainCore(design) if reset_values is None else AxiCore(design, reset_values)
     described = manifest(design, top, name, interface=interface, conditions=conditions)
     refuse_port_name(name, described["ports"])
@@ -124,8 +125,8 @@ def generate(
         "constraints": constraint,
         "fusesoc": fusesoc_core(name, {kind: path.name for kind, path in paths.items()}),
     }
-    if ram_text:
-        paths["ram"], texts["ram"] = folder / f"{name}_ram.hex", ram_text
+    if words:
+        paths["ram"], texts["ram"] = folder / f"{name}_ram.hex", words
     check_outputs(*paths.values())
     for kind, path in paths.items():
         with atomic_output(path) as stream:

@@ -31,6 +31,7 @@ def contents():
         "decode ring.stim shots.01 -o ring.stim --output-format 01",
         "decode ring.stim shots.01 -o shots.01",
         "generate ring.stim --window 3:1 --calibration device.json --name device -o .",
+        "ram ring.stim --window 3:1 --calibration device.json -o device.json",
         "calibrate zeros.npy ones.npy -o ones.npy",
         "codes h.npz --export h.npz",
         "sweep rates.csv --hz rates.csv --max-shots 1 --workers 1 -o rates.csv",
