@@ -35,7 +35,7 @@ def multipliers_of(front: FrontEnd) -> int:
 
 def count_converter_cells(tally: Tally, count: int, front: FrontEnd, rows: int, *, deep: bool) -> None:
     projections = count * (1 + front.erases)
-    tally.ram(count, front.llr_bits, rows * BINS)
+    tally.ram(count, 4 * front.llr_bits, rows * BINS // 4)  # a block RAM can trade its width for depth
     tally.multiply(count * multipliers_of(front), front.weight_widths[0], front.iq_bits)
     tally.logic(projections, luts=170 + 90 * ((rows - 1) // 16), ffs=170 + 130 * deep)
     tally.logic(count, luts=80 * front.erases, ffs=(1 + deep) * (2 * front.iq_bits + front.llr_bits))

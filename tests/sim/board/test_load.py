@@ -150,6 +150,8 @@ def test_a_core_for_one_round_takes_a_front_end_too(small_code, chip, options):
     design = Design(small_code, calibration=chip(10, states=3)[0], iq_bits=11, max_iter=12, **options)
     stimulus = Stimulus(design, 30, p=0.1)
     with simulated_board(design) as port:
-        assert check_board(stimulus, stimulus.numbers(disturbed=False), port, timeout=PATIENT).differences == []
+        assert (
+            check_board(stimulus, stimulus.numbers(disturbed=False), port, timeout=PATIENT).differences == []
+        )
         with pytest.raises(InputError, match="takes I and Q"):
             BoardDecoder(design, port, error_rate=0.05, sigma=0.3)
