@@ -81,12 +81,16 @@ def quantize_shots(
 ) -> Llrs:
     """Return the sign and the magnitude that a streaming core takes for each measurement.
 
-    The signs are those that the shot would have had with every sweep bit 0.
+    The signs are those that the shot would have had with every sweep bit 0. The core of an error model takes
+    each detector's bit as a sign.
     """
+    if not isinstance(plan.source, stim.Circuit):
+        bits = check_shots(plan, values, kind, sweep_bits).values != 0
+        return Llrs(bits, np.zeros(bits.shape, np.int16))
     if kind == "bits":
         raise InputError(
             "the streaming core forms the detectors itself; give it measurements, of the kind "
-            '"measurements", "analog" or "llr"'
+            '"measurements", "analog" or "llr", or build the core from the error model'
         )
     shots = check_shots(plan, values, kind, sweep_bits)
     if kind in ("measurements", "analog") and (plan.measurements.flip_probabilities > 0.5).any():

@@ -156,9 +156,11 @@ def _with_hints(
     unhinted = np.where(is_rare, own - (1 - trust.unhinted) * np.minimum(shared, own), own)
     both = both.tocoo()
     hinted = trust.hinted * np.minimum(1, both.data / own[both.row])
-    helps = is_rare[both.row] & (hinted > unhinted[both.col])
+    # A hint that is too weak to lower its prior stays, so that other noise on these gates has the same ones.
+    is_seen = parts.detectors.getnnz(axis=0) > 0
+    kept = is_rare[both.row] & is_seen[both.row] & is_seen[both.col]
     return replace(parts, probabilities=unhinted), Evidence.of(
-        both.row[helps], both.col[helps], llrs_of(hinted[helps])
+        both.row[kept], both.col[kept], llrs_of(hinted[kept])
     )
 
 

@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ..decoding.budget import Allowance
 from ..decoding.relay_rule import RelayArithmetic, first_leg
 from ..decoding.window import Window, WindowResult
 from .finisher import WindowFinisher
@@ -14,18 +15,20 @@ from .single_faults import SingleFaults
 __all__ = ["WindowDecoder", "search"]
 
 # The reference's or the kernel's `decode_window`.
-WindowDecoder = Callable[[Window, RelayArithmetic, np.ndarray, np.ndarray, int, int], WindowResult]
+WindowDecoder = Callable[
+    [Window, RelayArithmetic, np.ndarray, np.ndarray, int, int, Allowance | None], WindowResult
+]
 
 _SINGLE_FAULTS: WeakKeyDictionary[Window, SingleFaults] = WeakKeyDictionary()
 _FINISHERS: WeakKeyDictionary[Window, WindowFinisher] = WeakKeyDictionary()
 
 
 def search(
-    plan: CircuitPlan, window: Window, syndromes: np.ndarray, priors: np.ndarray, decode_window: WindowDecoder
+    plan: CircuitPlan, window: Window, syndromes: np.ndarray, priors: np.ndarray, decode_window: WindowDecoder, allowance: Allowance | None
 ) -> tuple[WindowResult, np.ndarray]:
     """Return the first of each shot's lightest solutions, and which shots the fallback had to finish."""
     settings, arithmetic = plan.settings, plan.arithmetic
-    best = decode_window(window, arithmetic, syndromes, priors, first_leg(0), settings.max_iter)
+    best = decode_window(window, arithmetic, syndromes, priors, first_leg(0), settings.max_iter, allowance)
     if settings.solutions > 1:
         doubted = np.flatnonzero(~best.converged | (best.iterations > settings.trusted_iterations))
         shots = syndromes[doubted], priors[doubted]
@@ -33,7 +36,7 @@ def search(
             _keep_lighter(
                 best,
                 doubted,
-                decode_window(window, arithmetic, *shots, first_leg(attempt), settings.max_iter),
+                decode_window(window, arithmetic, *shots, first_leg(attempt), settings.max_iter, None),
             )
 
     if plan.looks_up_single_faults:

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, ClassVar
 
+from ..decoding.budget import Budget
 from ..decoding.fallback import checked_fallback
 from ..decoding.fixed_point import FixedPoint, is_stated
 from ..decoding.relay_rule import RelayRule
@@ -13,7 +14,7 @@ __all__ = ["DETECTOR_CHOICES", "CircuitSettings"]
 
 DETECTOR_CHOICES = ("auto", "basis", "all")
 _LARGEST = 2**31 - 1
-_LATER_FIELDS = ("joint", "fallback", "trusted_iterations")
+_LATER_FIELDS = ("joint", "fallback", "trusted_iterations", "budget")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +28,7 @@ class CircuitSettings:
     max_iter: int = 20_000
     joint: bool = False
     fallback: str | None = None
+    budget: Budget | None = None
     trusted_iterations: int = 0
     """A shot whose first search halts within this many iterations gets no other, whatever `solutions` is."""
     has_stated_format: bool = field(init=False)
@@ -52,6 +54,10 @@ class CircuitSettings:
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+        if self.budget is not None:
+            if self.solutions > 1:
+                raise InputError("a `budget` pays for one search; leave out `solutions`")
+            object.__setattr__(self, "budget", Budget.checked(self.budget, self.window))
 
     @property
     def follows_graph(self) -> bool:

@@ -63,10 +63,18 @@ def slide(
     finished = np.zeros(count, bool)
     # What the committed faults do to the first checks of the next window.
     carry = np.zeros((count, 0), np.uint8)
+    budget, (size, commit) = plan.settings.budget, plan.settings.window or (0, 0)
+    savings = np.full(count, budget.most if budget else 0)
     for position in positions(plan, kind):
         syndromes, priors = _read(position, plan.arithmetic, shots, kind, swept)
         syndromes[:, : carry.shape[1]] ^= carry
-        found, handed_over = search(plan, position.window, syndromes, priors, decode_window)
+        rounds, allowance = position.window.rounds, None
+        if budget:
+            savings = budget.with_earnings(savings, max(0, rounds - (size - commit)))
+            allowance = budget.allowance(savings, rounds, size)
+        found, handed_over = search(plan, position.window, syndromes, priors, decode_window, allowance)
+        if budget:
+            savings = budget.spent(savings, rounds, found.iterations, found.passes)
         finished = finished | handed_over
         observables, converged = observables ^ found.flips[:, :width], converged & found.converged
         iterations, passes = iterations + found.iterations, passes + found.passes

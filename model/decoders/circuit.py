@@ -1,5 +1,7 @@
 """The circuit decoder that users call."""
 
+from typing import cast
+
 import numpy as np
 import stim
 from numpy.typing import ArrayLike
@@ -8,6 +10,7 @@ from ..circuits.decode import decode_shots, result_of
 from ..circuits.inputs import check_shots
 from ..circuits.plan import CircuitPlan
 from ..circuits.settings import CircuitSettings
+from ..decoding.budget import Budget
 from ..decoding.fixed_point import FixedPoint
 from ..frames.result import CircuitResult
 from ..support.validation import as_batch
@@ -33,6 +36,9 @@ class CircuitDecoder:
         joint: decode the two bases of a CSS experiment as two graphs that send each other hints.
         fallback: "osd" or "lsd" hands each window that does not converge to the ldpc package, and the
             result's `finished` marks its shot. `iterations` and `converged` stay those of min-sum.
+        budget: (earned, most), with a window. Each round earns some work, and an experiment starts with the
+            most that can be saved. A window that runs out stops, and has not converged. Updating one round
+            costs 1, and each iteration 4 more, or a third number. A core's manifest has its own budget.
 
     Raises:
         InputError: if the circuit is too large, is not deterministic, lacks detectors, observables or noise,
@@ -60,6 +66,7 @@ class CircuitDecoder:
         sigma: ArrayLike | None = None,
         joint: bool = False,
         fallback: str | None = None,
+        budget: tuple[int, ...] | None = None,
     ) -> None:
         settings = CircuitSettings(
             arithmetic=arithmetic,
@@ -69,6 +76,7 @@ class CircuitDecoder:
             max_iter=max_iter,
             joint=joint,
             fallback=fallback,
+            budget=cast(Budget | None, budget),
         )
         self._plan = CircuitPlan(circuit, settings, sigma)
 

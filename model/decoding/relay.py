@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..codes.channel import syndrome_of
+from .budget import Allowance
 from .plan import Llrs
 from .reference import edges_to_variables, group_by_degree, update_checks
 from .relay_rule import LEGS, PHASES, RelayArithmetic
@@ -19,9 +20,11 @@ def decode_window(
     measured_priors: np.ndarray,
     first_leg: int,
     max_iter: int,
+    allowance: Allowance | None = None,
 ) -> WindowResult:
     """Search for one solution to each syndrome. `measured_priors` has each shot's for `window.measured`."""
     matrix, rule, shots = window.matrix, arithmetic.rule, len(syndromes)
+    units, overhead = allowance or Allowance.unlimited(shots)
     groups = group_by_degree(matrix, np.arange(matrix.shape[0]))
     edge_to_variable = edges_to_variables(matrix, window.priors.dtype)
     slices, variable_slices = np.arange(window.slices), window.variable_slices
@@ -63,7 +66,6 @@ def decode_window(
         in_trouble, early = unsatisfied @ checks_in, iteration + 1 < rule.least_iterations
         turns_left = np.where(in_trouble | early, rule.active_iterations, turns_left - 1)
         solved = ~in_trouble[:, window.tested].any(axis=1)
-        go_on = ~solved | early
 
         result.flips[running] = syndrome_of(window.effects, estimate)
         result.weight[running] = np.sum(
@@ -71,7 +73,9 @@ def decode_window(
         )
         result.converged[running] = solved
         result.iterations[running] += 1
-        result.passes[running] += due.sum(axis=1)
+        result.passes[running] += due.reshape(len(due), -1, window.bases).any(axis=2).sum(axis=1)
+        can_pay = result.passes[running] + overhead * (iteration + 1) <= units[running]
+        go_on = (~solved | early) & can_pay
         running, syndromes, priors, posterior, mu, turns_left = (
             array[go_on] for array in (running, syndromes, priors, posterior, mu, turns_left)
         )

@@ -45,6 +45,10 @@ class Window:
         return len(self.check_starts) - 1
 
     @property
+    def rounds(self) -> int:
+        return self.slices // self.bases
+
+    @property
     def check_slices(self) -> np.ndarray:
         return np.repeat(np.arange(self.slices), np.diff(self.check_starts))
 
@@ -63,7 +67,7 @@ class WindowResult(NamedTuple):
     converged: np.ndarray
     iterations: np.ndarray
     passes: np.ndarray
-    """The slices whose variables were updated, summed over the iterations. It is the hardware's work."""
+    """The rounds whose variables were updated, summed over the iterations. It is the hardware's work."""
 
     @classmethod
     def blank(cls, shots: int, flips: int) -> "WindowResult":

@@ -7,6 +7,7 @@ batch would leave most lanes idle, so `relay_alone.py` finishes them.
 import numpy as np
 from numba.extending import register_jitable
 
+from ..decoding.budget import Allowance
 from ..decoding.relay_rule import RelayArithmetic
 from ..decoding.window import Window, WindowResult
 from ..support.reports import Advance
@@ -17,6 +18,7 @@ from .relay_steps import (
     advance_lane,
     choose_slices,
     find_trouble,
+    has_run_out,
     listening_lanes,
     report,
     update_checks,
@@ -37,6 +39,7 @@ def decode_window(
     measured_priors: np.ndarray,
     first_leg: int,
     max_iter: int,
+    allowance: Allowance | None = None,
     finished: Advance | None = None,
 ) -> WindowResult:
     """Do what `decoding.relay.decode_window` does, and tell `finished` of the shots as they halt.
@@ -53,12 +56,14 @@ def decode_window(
         len(window.measured),
     ):
         raise ValueError(f"syndromes of shape {syndromes.shape} and priors of {priors.shape} do not fit")
+    units, overhead = allowance or Allowance.unlimited(len(syndromes))
+    allowance = Allowance(np.broadcast_to(units, len(syndromes)).astype(np.int64), overhead)
     # Slow shots tend to have heavy syndromes. Starting with those leaves fewer for the end.
     order = np.argsort(syndromes.sum(axis=1, dtype=np.uint32))[::-1].copy()
     result = WindowResult.blank(len(syndromes), window.effects.shape[0])
     work = Workspace.of(window, numbers)
     turns, started, busy = turns_in_a_call(window.matrix.nnz + sum(window.matrix.shape)), 0, 0
-    search, tell = (first_leg, max_iter, result, turns), finished or (lambda count: None)
+    search, tell = (first_leg, max_iter, allowance, result, turns), finished or (lambda count: None)
     while busy or started < len(order):
         before = started - busy.bit_count()
         started, busy = _decode_shots(
@@ -94,6 +99,7 @@ def _decode_shots(
     order: np.ndarray,
     first_leg: int,
     max_iter: int,
+    allowance: Allowance,
     result: WindowResult,
     turns: int,
     started: int,
@@ -133,7 +139,7 @@ def _decode_shots(
 
         done = busy & ~going_on
         for lane in range(lanes):
-            if work.iteration[lane] == max_iter:
+            if has_run_out(work, lane, max_iter, allowance):
                 done |= busy & _ONE << np.uint64(lane)
         if done:
             report(wiring, numbers, work, done, unsolved, result)

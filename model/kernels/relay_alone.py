@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from numba.extending import register_jitable
 
+from ..decoding.budget import Allowance
 from ..decoding.window import WindowResult
 from .jit import kernel
 from .lanes import broadcast, store, trailing_zeros
@@ -17,6 +18,7 @@ from .relay_steps import (
     choose_slices,
     find_trouble,
     flip,
+    has_run_out,
     hinted_prior,
     listening_lanes,
     report,
@@ -39,6 +41,7 @@ def finish_alone(
     lane: int,
     first_leg: int,
     max_iter: int,
+    allowance: Allowance,
     result: WindowResult,
     turns: int,
 ) -> Iterator[int]:
@@ -46,7 +49,8 @@ def finish_alone(
     wide = _widen(wiring, numbers, work, spread, lane)
     # The steps forget the trouble of lanes that wait, and the spread priors have heeded no hint yet.
     work = work._replace(trouble=work.trouble.copy(), heeded=np.zeros_like(work.heeded))
-    while not _decode_alone(wiring, numbers, work, spread, wide, lane, first_leg, max_iter, result, turns):
+    search = first_leg, max_iter, allowance, result, turns
+    while not _decode_alone(wiring, numbers, work, spread, wide, lane, *search):
         yield 0
     yield 1
 
@@ -99,6 +103,7 @@ def _decode_alone(
     lane: int,
     first_leg: int,
     max_iter: int,
+    allowance: Allowance,
     result: WindowResult,
     turns: int,
 ) -> bool:
@@ -129,7 +134,7 @@ def _decode_alone(
                 _follow_estimates(wiring, work, spread, wide, slice_, bit)
 
         unsolved, going_on = find_trouble(wiring, numbers, work)
-        if not going_on & bit or work.iteration[lane] == max_iter:
+        if not going_on & bit or has_run_out(work, lane, max_iter, allowance):
             report(wiring, numbers, work, bit, unsolved, result)
             return True
     return False

@@ -3,6 +3,7 @@
 import numpy as np
 from numba.extending import register_jitable
 
+from ..decoding.budget import Allowance
 from ..decoding.relay_rule import STRENGTH_BITS
 from ..decoding.window import WindowResult
 from .lanes import (
@@ -28,6 +29,7 @@ __all__ = [
     "choose_slices",
     "find_trouble",
     "flip",
+    "has_run_out",
     "hinted_prior",
     "listening_lanes",
     "report",
@@ -57,7 +59,7 @@ def advance_lane(numbers: Numbers, work: Workspace, lane: int, first_leg: int) -
 @register_jitable
 def choose_slices(wiring: Wiring, work: Workspace, busy: np.uint64, fresh: np.uint64) -> None:
     """Find the lanes in which each slice's checks are active, and so its neighbours' variables are due."""
-    slices = len(work.active)
+    slices, due_in_round = len(work.active), _NONE
     for slice_ in range(slices - 1, -1, -1):
         active = fresh
         for age in range(len(work.trouble)):
@@ -67,8 +69,17 @@ def choose_slices(wiring: Wiring, work: Workspace, busy: np.uint64, fresh: np.ui
         for later in range(slice_ + wiring.bases, min(slice_ + wiring.reach + 1, slices), wiring.bases):
             due |= work.active[later]
         work.due[slice_] = due
-        for lane in range(len(work.passes)):
-            work.passes[lane] += np.int64(due >> np.uint64(lane) & _ONE)
+        due_in_round |= due
+        if slice_ % wiring.bases == 0:
+            for lane in range(len(work.passes)):
+                work.passes[lane] += np.int64(due_in_round >> np.uint64(lane) & _ONE)
+            due_in_round = _NONE
+
+
+@register_jitable
+def has_run_out(work: Workspace, lane: int, max_iter: int, allowance: Allowance) -> bool:
+    spent = work.passes[lane] + allowance.overhead * work.iteration[lane]
+    return bool(work.iteration[lane] == max_iter or spent > allowance.units[work.shot[lane]])
 
 
 @register_jitable

@@ -136,7 +136,8 @@ class CircuitTask:
         return self.plan.sweep_bits
 
     def inputs(self, kind: str | None) -> Inputs:
-        width = shot_width(self.plan, kind or "llr")
+        kind = kind or ("llr" if isinstance(self.named.source, stim.Circuit) else "bits")
+        width = shot_width(self.plan, kind)
         batch = 1 + _BATCH_BYTES // (width if kind in BIT_KINDS else 8 * width)
         if kind == "bits":
             return Inputs([width], "detector", batch, partial(typical_detectors, self.named.source))
