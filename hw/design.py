@@ -19,7 +19,7 @@ from ..model.tasks.choose import make_task
 from ..model.tasks.protocol import Task
 from .cores.fit import fastest_that_fits
 from .cores.front.architecture import front_end_of
-from .cores.interface import Architecture, BeatLayout, CoreOptions
+from .cores.interface import Architecture, BeatLayout, CoreOptions, RealTime
 from .cores.table import build, rivals_of
 from .nodes.formats import Formats
 from .targets.boards import DEFAULT_BOARD, find_board
@@ -37,17 +37,22 @@ class Design:
     """A code or a circuit, a decoder for it, and how much of that works at once.
 
     Args:
-        code: from `load_code`, or a `stim.Circuit` whose middle rounds repeat.
+        code: from `load_code`, a `stim.Circuit`, or a `stim.DetectorErrorModel`, whose core takes detectors.
         parallel: the rows of a circulant that a cycle takes, or "full" for all of them. The folded core
-            counts edges. For a circuit it is checks, and 1 takes the fewest that its symmetry allows.
+            counts edges. For a circuit it is checks; with symmetry and ports for the priors, 1 takes the
+            fewest that the symmetry allows.
             "auto" takes the fastest core that is estimated to fit `board`.
         sector: "x" to decode with Hz, which is the default, or "z" to decode with Hx.
-        joint: decode both sectors, as `JointDecoder` does.
+        joint: decode both sectors, as `JointDecoder` does, or both bases of a circuit.
         arithmetic: the number format; the default is `FixedPoint()`.
         architecture: "circulant" for a code, or "stream" for a circuit. Each is the default for its kind.
             "folded" serves any matrix at any parallelism, and takes a prior for each column.
-        window, detectors: for a circuit, as `CircuitDecoder` takes them. The default window is (12, 9).
+        window, detectors, budget: for a circuit, as in `CircuitDecoder`. The default window is (12, 9).
         queue: for a circuit, how many rounds the core can hold; a power of two, by default 512.
+        priors: for a circuit, "ram" for one for each fault, or "ports" for a few that faults share. The
+            default is ports for one basis of a memory whose rounds are all alike, and else RAM.
+        round_time, deadline, clock: for a circuit, in µs and MHz. A round arrives so often, and an answer is
+            due so soon. They set the budget and the queue. The default clock is the board's.
         calibration: a `Calibration` or its file. The core then takes I and Q, through a front end.
         iq_bits, iq_unit: the width of I and of Q, by default 16, and one count in the calibration's units.
         board: the one that `parallel="auto"` must fit. `generate` and `synthesize` take their own.
@@ -69,7 +74,7 @@ class Design:
 
     def __init__(
         self,
-        code: Code | stim.Circuit,
+        code: Code | stim.Circuit | stim.DetectorErrorModel,
         *,
         parallel: int | str = 1,
         sector: str | None = None,
@@ -83,6 +88,11 @@ class Design:
         iq_bits: int | None = None,
         iq_unit: float | None = None,
         board: str = DEFAULT_BOARD,
+        priors: str | None = None,
+        budget: tuple[int, ...] | None = None,
+        round_time: float | None = None,
+        deadline: float | None = None,
+        clock: float | None = None,
         **decoder: Unpack[DecoderKeywords],
     ) -> None:
         if not isinstance(code, Code | stim.Circuit | stim.DetectorErrorModel):
@@ -93,9 +103,16 @@ class Design:
             raise InputError(
                 "`fallback` runs on the host, and is no part of a design; give it to the decoder"
             )
-        chosen = {"sector": sector, "joint": joint, "window": window, "detectors": detectors}
+        chosen = {
+            "sector": sector,
+            "joint": joint,
+            "window": window,
+            "detectors": detectors,
+            "budget": budget,
+        }
         task = make_task(code, arithmetic=arithmetic or FixedPoint(), **chosen, **decoder)
-        options = CoreOptions(queue, calibration, iq_bits, iq_unit)
+        real_time = RealTime.of(round_time, deadline, find_board(board).clock_mhz if clock is None else clock)
+        options = CoreOptions(queue, calibration, iq_bits, iq_unit, priors, real_time)
         self.architecture = choose_architecture(task, parallel, architecture, options, board)
 
     def __repr__(self) -> str:
@@ -195,7 +212,9 @@ def choose_architecture(
 ) -> Architecture:
     """Return the core that a user's options ask for."""
     target = find_board(board)
-    chosen = build(task, 1 if parallel == "auto" else parallel, name, options)
+    # The search starts from any core that can be built, and the slowest may not keep up.
+    first = "full" if options.real_time else 1
+    chosen = build(task, first if parallel == "auto" else parallel, name, options)
     if parallel == "auto":
         cores = [chosen, *([] if name else rivals_of(chosen))]
         # The later cores are those that take a prior for each column.

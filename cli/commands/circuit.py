@@ -32,17 +32,22 @@ def circuit(
     from ...model import memory_circuit
     from ...model.circuits.load import load_circuit
     from ...model.circuits.memory import distance_bound
+    from ...model.circuits.surface import surface_distance
     from ...model.files.atomic import atomic_output
 
     if output and output.suffix.lower() == ".dem":
         raise InputError(
             f"{output}: this writes a circuit; name it .stim, and let `stim analyze_errors` model it"
         )
-    loaded, basis = source.load(code), basis or "z"
+    basis = basis or "z"
     options: dict[str, Any] = {"rounds": rounds, "p": p, "basis": basis, "readout_error": readout_error}
-    # Only a circuit that is to be decoded, or given other noise, has a limit on its rounds.
-    made = load_circuit(loaded, noise=noise, **options).source if noise else memory_circuit(loaded, **options)
-    bound = distance_bound(loaded, rounds=rounds, basis=basis)
+    if bound := surface_distance(code):
+        made = load_circuit(source.load_any(code), noise=noise, **options).source
+    else:
+        loaded = source.load(code)
+        # Only a circuit that is to be decoded, or given other noise, has a limit on its rounds.
+        made = load_circuit(loaded, noise=noise, **options).source if noise else memory_circuit(loaded, **options)
+        bound = distance_bound(loaded, rounds=rounds, basis=basis)
     tell(f"{made.num_qubits:,} qubits; the circuit's distance is at most {bound}")
     if output is None:
         print(made)

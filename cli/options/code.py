@@ -12,7 +12,7 @@ from .common import option
 
 if TYPE_CHECKING:
     from ...model import Code
-    from ...model.circuits.load import NamedCircuit
+    from ...model.circuits.load import CircuitLike
 
 __all__ = ["CodeName", "CodeOptions", "Hx", "code_or_hx"]
 
@@ -38,7 +38,7 @@ class CodeOptions:
 
         return _with_notes(load_code(code, hz=self.hz, transpose=self.transpose))
 
-    def load_any(self, source: str) -> "Code | NamedCircuit":
+    def load_any(self, source: str) -> "CircuitLike":
         from ...model.tasks.choose import load_source
 
         return _with_notes(load_source(source, hz=self.hz, transpose=self.transpose))

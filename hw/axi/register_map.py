@@ -22,6 +22,9 @@ PARAMETERS = {
     "cutoff": 0x44,
     "prior": 0x48,
     "cannot_wait": 0x4C,
+    "hint_below": 0x58,
+    "budget_earned": 0x18,
+    "budget_most": 0x1C,
     "prior_x": 0x60,
     "offset_x": 0x64,
     "low_x": 0x68,
@@ -30,4 +33,6 @@ PARAMETERS = {
     "offset_z": 0x74,
     "low_z": 0x78,
     "high_z": 0x7C,
-} | {f"prior_{number}": 0x80 + 4 * number for number in range(32)}
+}
+# No core has both of these.
+PARAMETERS |= {f"{name}_{number}": 0x80 + 4 * number for name in ("prior", "sweep") for number in range(32)}

@@ -1,7 +1,9 @@
 """What a whole bitstream will cost, and the fastest core that fits a board."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
+from ...model.support.errors import InputError
 from ...model.support.reports import Progress
 from ..lib.cost import Tally
 from ..lib.errors import HardwareError
@@ -63,7 +65,7 @@ def fastest_that_fits(cores: Sequence[Architecture], board: Board) -> Architectu
     """Return the core and the parallelism with the fewest cycles, among those estimated to fit."""
     fitting = [option for core in cores for option in _fitting(core, board)]
     if not fitting:
-        needed = estimate(cores[0].with_parallel(1), board)
+        needed = estimate(_options(cores[0])[0], board)
         raise HardwareError(
             f"the design does not fit {board.name} at any parallelism: it needs about "
             f"{_in_words(needed)}; {advice(cores[0], board)}"
@@ -88,5 +90,12 @@ def _in_words(cost: Resources) -> str:
 
 
 def _fitting(architecture: Architecture, board: Board) -> list[Architecture]:
-    options = map(architecture.with_parallel, architecture.parallelisms)
-    return [option for option in options if fits(option, board)]
+    return [option for option in _options(architecture) if fits(option, board)]
+
+
+def _options(architecture: Architecture) -> list[Architecture]:
+    options = []
+    for parallel in architecture.parallelisms:
+        with suppress(InputError):  # it is too slow for its deadline
+            options.append(architecture.with_parallel(parallel))
+    return options

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol, Self
 
@@ -9,7 +10,9 @@ import numpy as np
 from amaranth.lib import data, stream, wiring
 
 from ...model.calibration.calibration import CalibrationLike
+from ...model.circuits.settings import CircuitSettings
 from ...model.support.errors import InputError
+from ...model.support.validation import real_number
 from ...model.tasks.protocol import Task
 from ..lib.component import Component, In, Out
 from ..lib.cost import Tally
@@ -21,10 +24,12 @@ __all__ = [
     "CoreOptions",
     "Framing",
     "Latency",
+    "RealTime",
     "RunTimeRam",
     "checked_parameters",
     "core_ports",
     "digest",
+    "limit_parameters",
     "sweep_fields",
     "sweep_parameters",
 ]
@@ -33,6 +38,38 @@ BeatLayout = data.ArrayLayout | data.StructLayout
 _MOST_LINKED_BEATS = 512
 _FETCH_CYCLES = 5  # what the link takes for a beat, beside a cycle a word
 _SWEEP_BITS_A_PORT = 32
+_MOST_SWEEP_BITS = 1024  # as AXI has addresses for
+
+
+class RealTime(NamedTuple):
+    """A round arrives every `round_time`, and an answer is due `deadline` after its last. Both are in µs."""
+
+    round_time: float
+    deadline: float
+    clock: float
+    """In MHz."""
+    front_cycles: int = 0
+    """The most that a front end takes for a beat."""
+
+    @classmethod
+    def of(cls, round_time: float | None, deadline: float | None, clock: float) -> Self | None:
+        if round_time is None and deadline is None:
+            return None
+        if round_time is None or deadline is None:
+            raise InputError("`round_time` and `deadline` go together; give both, in µs")
+        given = {"`round_time`": round_time, "`deadline`": deadline, "`clock`": clock}
+        round_time, deadline, clock = (
+            real_number(name, each, "above 0", lambda each: 0 < each < 1e9) for name, each in given.items()
+        )
+        return cls(round_time, deadline, clock)
+
+    def cycles(self, time: float) -> int:
+        """Return the whole cycles that fit into a time."""
+        return math.floor(round(time * self.clock, 6))
+
+    def time(self, cycles: int) -> float:
+        """Return a time of whole nanoseconds that holds these cycles."""
+        return math.ceil(round(1000 * cycles / self.clock, 6)) / 1000
 
 
 class CoreOptions(NamedTuple):
@@ -42,6 +79,8 @@ class CoreOptions(NamedTuple):
     calibration: CalibrationLike | None = None
     iq_bits: int | None = None
     iq_unit: float | None = None
+    priors: str | None = None
+    real_time: RealTime | None = None
 
 
 class Framing(NamedTuple):
@@ -228,8 +267,20 @@ def checked_parameters(layout: data.StructLayout, values: Mapping[str, int]) -> 
     return used
 
 
+def limit_parameters(settings: CircuitSettings) -> dict[str, int]:
+    """Return the parameters that limit a streaming core's work."""
+    limits = {"max_iter": settings.max_iter}
+    if settings.budget:
+        limits |= {"budget_earned": settings.budget.earned, "budget_most": settings.budget.most}
+    return limits
+
+
 def sweep_fields(count: int) -> dict[str, int]:
     """Return the parameters that hold an experiment's sweep bits, and their widths."""
+    if count > _MOST_SWEEP_BITS:
+        raise InputError(
+            f"the circuit has {count:,} sweep bits, and a core takes {_MOST_SWEEP_BITS:,} at most"
+        )
     starts = range(0, count, _SWEEP_BITS_A_PORT)
     return {f"sweep_{number}": min(_SWEEP_BITS_A_PORT, count - start) for number, start in enumerate(starts)}
 

@@ -30,7 +30,7 @@ CORES: dict[str, _Core] = {
 
 def build(task: Task, parallel: int | str, name: str | None, options: CoreOptions) -> Architecture:
     """Return the core of this name, or else the first that takes the task, behind any front end."""
-    refuse_options(task, queue=options.queue)
+    refuse_options(task, queue=options.queue, priors=options.priors, round_time=options.real_time)
     if name is None:
         name = next(each for each, core in CORES.items() if not core.refusal(task))
     if not isinstance(name, str) or name not in CORES:
@@ -38,6 +38,11 @@ def build(task: Task, parallel: int | str, name: str | None, options: CoreOption
     if refusal := CORES[name].refusal(task):
         raise InputError(refusal)
 
+    if options.calibration is not None and options.real_time:
+        untimed = options._replace(real_time=None)
+        front = CalibratedArchitecture(CORES[name](task, parallel, untimed), untimed)
+        cycles = max(front.delay_cycles, front.framing.beat_cycles)
+        options = options._replace(real_time=options.real_time._replace(front_cycles=cycles))
     core = CORES[name](task, parallel, options)
     if options.calibration is not None:
         return CalibratedArchitecture(core, options)

@@ -54,9 +54,9 @@ class Tally:
         else:
             self.luts += count * _CELLS_A_PARTIAL_PRODUCT * width * other_width
 
-    def ram(self, count: float, width: int, depth: int) -> None:
+    def ram(self, count: float, width: int, depth: int, *, in_blocks: bool = False) -> None:
         narrow_and_deep = depth > LUT_RAM_DEPTH and width * depth > _BITS_THAT_FILL_LUTS
-        if self.costs.has_lut_ram and not (suits_block_ram(width, depth) or narrow_and_deep):
+        if self.costs.has_lut_ram and not (in_blocks or suits_block_ram(width, depth) or narrow_and_deep):
             banks = math.ceil(width / 4) * math.ceil((depth - 1) / LUT_RAM_DEPTH)
             self.logic(count, luts=6 * banks + 4, ffs=width + 8)
             return

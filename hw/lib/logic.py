@@ -81,7 +81,7 @@ def held(m: Module, value: Value, name: str, *, enable: Value, cycles: int = 1) 
     return value
 
 
-def shifted_in(m: Module, value: Value, count: int, name: str, *, enable: Value) -> Signal:
+def shifted_in(m: Module, value: Value, count: int, name: str, *, enable: Value | int = 1) -> Signal:
     """Return the values of the last `count` cycles with `enable`, the oldest in the lowest bits."""
     values = Signal(count * len(value), name=name, reset_less=True)
     m.d.sync += values.eq(Mux(enable, Cat(values[len(value) :], value), values))

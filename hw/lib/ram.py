@@ -14,9 +14,18 @@ __all__ = ["Ram"]
 class Ram:
     """It starts with `words`, or zeros. No word may be read in the cycle in which it is written."""
 
-    def __init__(self, m: Module, name: str, width: int, depth: int, words: Sequence[int] = ()) -> None:
+    def __init__(
+        self,
+        m: Module,
+        name: str,
+        width: int,
+        depth: int,
+        words: Sequence[int] = (),
+        *,
+        in_blocks: bool = False,
+    ) -> None:
         self._m, self._name = m, name
-        attrs: dict[str, Any] = {"no_rw_check": 1}
+        attrs: dict[str, Any] = {"no_rw_check": 1} | ({"ram_style": "block"} if in_blocks else {})
         m.submodules[name] = ram = memory.Memory(shape=width, depth=max(2, depth), init=words, attrs=attrs)
         # Yosys heeds no_rw_check only where it joins a port and its register itself.
         self._write, self._read = ram.write_port(), ram.read_port(domain="comb")

@@ -5,7 +5,7 @@ import os
 import re
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeAlias
 
 import stim
@@ -22,6 +22,7 @@ from .noise import MODELS, commonest_noise, gate_noise, is_noisy, scaled, with_m
 from .readout_flips import with_flips_as_readout
 from .rewrite import has_pauli_observables, is_herald
 from .source import Source, unrolled_counts
+from .surface import surface_circuit, surface_distance
 
 __all__ = ["CircuitLike", "NamedCircuit", "is_circuit", "load_circuit"]
 
@@ -97,24 +98,29 @@ def load_circuit(
             )
         named = _load_given(source)
     elif noise is None:
-        return _load_memory(load_code(source), rounds, p, basis, readout_error)
+        return _load_memory(source, rounds, p, basis, readout_error)
     elif basis == "both":
         raise InputError('`basis="both"` needs noiseless measurements at its ends; leave out `noise`')
     else:
-        named = _load_memory(load_code(source), rounds, 0, basis, None)
+        named = _load_memory(source, rounds, 0, basis, None)
     with named.in_errors():
         return _with_noise(named, noise, p, readout_error, flips_as_readout)
 
 
 def _load_memory(
-    code: Code, rounds: int | None, p: float | None, basis: str | None, readout_error: float | None
+    source: Any, rounds: int | None, p: float | None, basis: str | None, readout_error: float | None
 ) -> NamedCircuit:
+    if distance := surface_distance(source):
+        name, write = source, partial(surface_circuit, distance)
+    else:
+        code = load_code(source)
+        name, write = code.name, partial(memory_circuit, code)
     if rounds is None:
-        raise InputError(f"{code.name} is a code, and not a circuit; give `rounds` for its memory experiment")
+        raise InputError(f"{name} is a code, and not a circuit; give `rounds` for its memory experiment")
     p, basis = DEFAULT_CIRCUIT_P if p is None else p, basis or "z"
-    circuit = memory_circuit(code, rounds=rounds, p=p, basis=basis, readout_error=readout_error)
+    circuit = write(rounds=rounds, p=p, basis=basis, readout_error=readout_error)
     check_size(circuit)
-    return NamedCircuit(circuit, code.name, float(p), basis, readout_error)
+    return NamedCircuit(circuit, name, float(p), basis, readout_error)
 
 
 def _load_given(source: CircuitLike) -> NamedCircuit:

@@ -1,10 +1,11 @@
 """A circuit and a decoder's settings, worked out into the windows that its implementations decode."""
 
+import copy
 import hashlib
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 import stim
@@ -43,9 +44,20 @@ class Position(NamedTuple):
 
 
 class CircuitPlan:
-    """All that the reference, the kernel or the hardware needs to decode a circuit."""
+    """All that the reference, the kernel or the hardware needs to decode a circuit.
 
-    def __init__(self, source: Source, settings: CircuitSettings, sigma: ArrayLike | None = None) -> None:
+    Args:
+        step: takes the place of the format's, without making that a stated one.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        settings: CircuitSettings,
+        sigma: ArrayLike | None = None,
+        *,
+        step: float | None = None,
+    ) -> None:
         if not isinstance(source, Source):
             raise InputError(
                 f"a circuit decoder takes a stim.Circuit or a stim.DetectorErrorModel, not a "
@@ -58,8 +70,11 @@ class CircuitPlan:
         self.faults = len(problem.faults)
         self.mostly_quiet = bool((problem.faults.probabilities <= 0.5).all())
         """Whether every detector is 0 more often than 1."""
+        number_format = settings.arithmetic
+        if number_format and step:
+            number_format = replace(number_format, step=step)
         self.arithmetic = RelayArithmetic(
-            settings.arithmetic, problem.typical_priors(), _rule(settings, self.scope)
+            number_format, problem.typical_priors(), _rule(settings, self.scope)
         )
         self.looks_up_single_faults = (
             self.scope.has_strings and not settings.joint and settings.window is None
@@ -78,6 +93,12 @@ class CircuitPlan:
                 shared(cut.heralds),
             )
             self.hard_positions.append(position)
+
+    def with_limits(self, **limits: Any) -> Self:
+        """Return the same windows under another `max_iter` or `budget`."""
+        other = copy.copy(self)
+        other.settings = replace(self.settings, **limits)
+        return other
 
     def _cuts(self, problem: Problem, measured: np.ndarray) -> Iterator[Cut]:
         # With strings, solutions are best compared on both bases. Elsewhere the second is slow to solve.

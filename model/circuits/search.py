@@ -24,7 +24,12 @@ _FINISHERS: WeakKeyDictionary[Window, WindowFinisher] = WeakKeyDictionary()
 
 
 def search(
-    plan: CircuitPlan, window: Window, syndromes: np.ndarray, priors: np.ndarray, decode_window: WindowDecoder, allowance: Allowance | None
+    plan: CircuitPlan,
+    window: Window,
+    syndromes: np.ndarray,
+    priors: np.ndarray,
+    decode_window: WindowDecoder,
+    allowance: Allowance | None,
 ) -> tuple[WindowResult, np.ndarray]:
     """Return the first of each shot's lightest solutions, and which shots the fallback had to finish."""
     settings, arithmetic = plan.settings, plan.arithmetic

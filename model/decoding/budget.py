@@ -68,6 +68,8 @@ class Budget(NamedTuple):
         """Return what is left after a window's opening, with enough held back for a full iteration."""
         return Allowance(savings - rounds - full_rounds - 2 * self.overhead, self.overhead)
 
-    def spent(self, savings: np.ndarray, rounds: int, iterations: np.ndarray, passes: np.ndarray) -> np.ndarray:
+    def spent(
+        self, savings: np.ndarray, rounds: int, iterations: np.ndarray, passes: np.ndarray
+    ) -> np.ndarray:
         """Return the savings after a window. Only an experiment's last can cost more than there is."""
         return np.asarray(np.maximum(savings - rounds - passes - (1 + iterations) * self.overhead, 0))

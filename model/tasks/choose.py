@@ -3,6 +3,7 @@
 from typing import Any, TypeAlias
 
 from ..circuits.load import CircuitLike, NamedCircuit, is_circuit, load_circuit
+from ..circuits.surface import surface_distance
 from ..codes import Code, load_code
 from ..files.source import Location
 from ..support.errors import InputError
@@ -17,13 +18,13 @@ TaskLike: TypeAlias = CircuitLike | RoundTask | CircuitTask
 
 def load_source(
     source: CircuitLike, *, hz: Location | None = None, transpose: bool = False
-) -> Code | NamedCircuit:
+) -> CircuitLike:
     """Read a code or a circuit, so that many tasks can be made of it."""
-    if not is_circuit(source):
+    if not is_circuit(source) and not surface_distance(source):
         return load_code(source, hz=hz, transpose=transpose)
     for name in _given({"hz": hz, "transpose": transpose}):
         raise InputError(f"`{name}` is for matrix files, and this is a circuit; leave it out")
-    return load_circuit(source)
+    return source if surface_distance(source) else load_circuit(source)
 
 
 def make_task(source: CircuitLike, **options: Any) -> Task:
@@ -31,7 +32,7 @@ def make_task(source: CircuitLike, **options: Any) -> Task:
 
     An option that is None takes its default.
     """
-    is_rounds = is_circuit(source) or options.get("rounds") is not None
+    is_rounds = is_circuit(source) or surface_distance(source) or options.get("rounds") is not None
     kind: type[RoundTask | CircuitTask] = CircuitTask if is_rounds else RoundTask
     refuse_options(kind, **options)
     own = {name: value for name, value in options.items() if value is not None and name not in kind.refusals}

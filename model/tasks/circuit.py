@@ -20,6 +20,7 @@ from ..circuits.plan import CircuitPlan
 from ..circuits.sampling import typical_detectors
 from ..circuits.settings import CircuitSettings
 from ..circuits.sweeps import SweepBits
+from ..decoding.budget import Budget
 from ..decoding.plan import Llrs
 from ..frames.kinds import BIT_KINDS, CIRCUIT_KINDS
 from ..frames.noise import Conditions
@@ -118,6 +119,12 @@ class CircuitTask:
 
     def with_settings(self, **changes: Any) -> Self:
         return type(self)(self.named, replace(self.settings, **changes), self.conditions.sigma)
+
+    def with_budget(self, budget: Budget) -> Self:
+        """As `with_settings`, but it keeps the windows, which a budget does not change."""
+        other = self.with_settings(budget=budget)
+        other.plan = self.plan.with_limits(budget=budget)
+        return other
 
     @property
     def description(self) -> str:

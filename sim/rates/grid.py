@@ -35,6 +35,7 @@ class OptionLists(TypedDict, total=False):
     window: OneOrMore[tuple[int, int] | None]
     detectors: OneOrMore[str | None]
     solutions: OneOrMore[int | None]
+    budget: OneOrMore[tuple[int, ...] | None]
 
 
 def grid(
@@ -50,9 +51,10 @@ def grid(
 
     The source changes slowest, and then the options in the order that its task asks for.
     """
-    window = options.get("window")
-    if isinstance(window, tuple | list) and all(isinstance(each, int) for each in window):
-        options["window"] = [window]
+    for name in "window", "budget":
+        value = options.get(name)
+        if isinstance(value, tuple | list) and all(isinstance(each, int) for each in value):
+            options[name] = [value]
     lists = {name: listed(name, values) for name, values in (options | {"p": p, "sigma": sigma}).items()}
 
     def point(

@@ -1,23 +1,27 @@
 """Whole experiments to test a streaming core on: those of its circuit, and ones made to reach its corners."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from types import SimpleNamespace
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
+import stim
 
+from ...hw.cores.interface import limit_parameters, sweep_fields, sweep_parameters
 from ...hw.design import Design
-from ...hw.lib.packing import result_bits
+from ...hw.lib.packing import int_to_bits, result_bits
 from ...model.circuits import sliding
 from ...model.circuits.analysis import noiseless_record
-from ...model.circuits.plan import CircuitPlan
+from ...model.circuits.noise import scaled
+from ...model.circuits.plan import CircuitPlan, Position
 from ...model.circuits.rewrite import simplified, without_readout_error
 from ...model.circuits.sampling import CircuitSampler
 from ...model.circuits.soft_values import llr_sizes
+from ...model.circuits.source import Source
 from ...model.codes.channel import Seed
 from ...model.decoding import relay
 from ...model.decoding.plan import Llrs
@@ -31,6 +35,7 @@ _ROUNDS_TOGETHER = 6000
 _CORNER_FRAMES = 2
 _CORNER_ITERATIONS = 20  # into the third leg
 _LONG_RUN = 70
+_MORE_NOISE = 2.5
 _Priors = TypeVar("_Priors", int, np.ndarray)
 
 
@@ -55,29 +60,31 @@ class CircuitFrames:
     def corners(self, seed: int) -> list[Batch]:
         rng, short = np.random.default_rng([seed, 1]), self._short
         usual = short.draw("channel", _CORNER_FRAMES, rng)
-        signs, limit = usual.llrs.negative, short.plan.arithmetic.limit
+        signs, limit = usual.llrs.negative, short.largest
         noise, few = (rng.random(signs.shape) < share for share in (0.5, 0.02))
         any_size = rng.integers(limit + 1, size=signs.shape)
 
-        def batch(
-            name: str, negative: np.ndarray, magnitude: np.ndarray | int, max_iter: int = _CORNER_ITERATIONS
-        ) -> Batch:
-            plan = copy.copy(short.plan)
-            plan.settings = replace(plan.settings, max_iter=max_iter)
+        def batch(name: str, negative: np.ndarray, magnitude: np.ndarray | int, **limits: Any) -> Batch:
+            plan = short.plan.with_limits(**{"max_iter": _CORNER_ITERATIONS} | limits)
             llrs = Llrs(negative, np.broadcast_to(magnitude, signs.shape).copy())
-            return Batch(name, plan, usual.parameters | {"max_iter": max_iter}, llrs)
+            return Batch(name, plan, usual.parameters | limit_parameters(plan.settings), llrs)
 
         window, commit = self._window, self._commit
         lengths = {self._design.architecture.framing.beats, window - 1, window, window + 1, window + commit}
         return [
-            batch("no errors", np.tile(noiseless_record(short.plan.circuit), (len(signs), 1)), limit),
+            batch("no errors", np.tile(short.noiseless(), (len(signs), 1)), limit),
             batch("never halts", noise, limit),
             batch("one iteration", noise, any_size, max_iter=1),
             batch("misread measurements", signs ^ few, any_size),
             batch("sure but misread", signs ^ few, limit),
             batch("γ of magnitude 0", signs ^ few, 0),
             batch("a long run", noise, any_size, max_iter=_LONG_RUN),
-            _with_other_priors(short.draw("other priors", _CORNER_FRAMES, rng)),
+            *(
+                batch(name, signs ^ wrong, any_size, **limits)
+                for name, wrong, limits in self._budgets(noise, few)
+            ),
+            *self._other_noise(rng),
+            *_with_sweep_bits(short.draw("sweep bits", _CORNER_FRAMES, rng), rng),
             *(
                 experiment.draw(f"{experiment.plan.rounds.measured} rounds", _CORNER_FRAMES, rng)
                 for experiment in self._experiments(lengths)
@@ -87,11 +94,13 @@ class CircuitFrames:
     def expected(self, batch: Batch, *, fast: bool = False) -> np.ndarray:
         from ...model.kernels.relay import decode_window
 
-        negative, magnitude = batch.llrs
-        values = (np.where(negative, -1, 1) * batch.plan.llr(magnitude)).astype(np.float32)
-        windows = list(
-            sliding.slide(batch.plan, values, "llr", decode_window if fast else relay.decode_window)
-        )
+        (negative, magnitude), plan = batch.llrs, batch.plan
+        decode = decode_window if fast else relay.decode_window
+        if isinstance(plan.source, stim.Circuit):
+            values = (np.where(negative, -1, 1) * plan.llr(magnitude)).astype(np.float32)
+            windows = list(sliding.slide(plan, values, "llr", decode, _swept(batch)))
+        else:
+            windows = list(sliding.slide(plan, negative, "bits", decode))
         never = np.zeros(len(batch), bool)
         results = (
             SimpleNamespace(
@@ -111,6 +120,31 @@ class CircuitFrames:
         experiments = self._experiments([self._window + self._commit + 1])
         return experiments[0] if experiments else self._own
 
+    def _budgets(
+        self, noise: np.ndarray, few: np.ndarray
+    ) -> Iterator[tuple[str, np.ndarray, dict[str, Any]]]:
+        """Yield frames that run out of small budgets: their names, the signs to flip, and their limits."""
+        if budget := self._own.plan.settings.budget:
+            least = budget.least_for(self._window)
+            poorest = budget._replace(earned=-(-least // self._commit), most=least)
+            saving = poorest._replace(earned=2 * poorest.earned + 1, most=3 * least + 1)
+            yield "the least budget", few, {"budget": poorest}
+            yield "a budget that runs out", noise, {"budget": saving, "max_iter": _LONG_RUN}
+            yield "a budget that recovers", few, {"budget": saving, "max_iter": _LONG_RUN}
+
+    def _other_noise(self, rng: np.random.Generator) -> list[Batch]:
+        """Return frames with other priors: those of more noise for a RAM, and any at all for ports."""
+        usual, ram = self._short.draw("other priors", _CORNER_FRAMES, rng), self._design.architecture.ram
+        if "prior_0" in usual.parameters or ram is None:
+            return [_with_other_priors(usual)]
+        with suppress(InputError):  # its noise cannot be scaled
+            source, step = _noisier(usual.plan.source), usual.plan.arithmetic.step
+            plan = CircuitPlan(source, usual.plan.settings, step=step).with_limits(max_iter=_LONG_RUN)
+            first, words = ram.words(self._own.plan), ram.words(plan)
+            changed = {address: word for address, word in words.items() if word != first[address]}
+            return [replace(self._experiment(plan).draw(usual.name, _CORNER_FRAMES, rng), ram=changed)]
+        return []
+
     def _experiments(self, lengths: Iterable[int]) -> list["_Experiment"]:
         """Leave out any length that `OperatingPoint` would refuse, as where a loop must run an even count."""
         experiments = []
@@ -126,26 +160,81 @@ def _with_other_priors(batch: Batch) -> Batch:
     def lowered(priors: _Priors) -> _Priors:
         return priors * 5 // 8
 
+    def with_lowered(position: Position) -> Position:
+        window = position.window
+        hints, heralds = (
+            replace(each, priors=lowered(each.priors)) for each in (window.hints, position.heralds)
+        )
+        return position._replace(
+            window=replace(window, priors=lowered(window.priors), hints=hints), heralds=heralds
+        )
+
     plan = copy.copy(batch.plan)
-    plan.soft_positions = [
-        position._replace(window=replace(position.window, priors=lowered(position.window.priors)))
-        for position in plan.soft_positions
-    ]
+    if isinstance(plan.source, stim.Circuit):
+        plan.soft_positions = [*map(with_lowered, plan.soft_positions)]
+    else:
+        plan.hard_positions = [*map(with_lowered, plan.hard_positions)]
     priors = {name: lowered(value) for name, value in batch.parameters.items() if name.startswith("prior_")}
     return replace(batch, plan=plan, parameters=batch.parameters | priors)
 
 
+def _noisier(source: Source) -> Source:
+    if isinstance(source, stim.Circuit):
+        return scaled(source, _MORE_NOISE)
+    model = stim.DetectorErrorModel()
+    for item in source.flattened():
+        if item.type == "error":
+            item = stim.DemInstruction(
+                "error", [min(0.4, _MORE_NOISE * item.args_copy()[0])], item.targets_copy()
+            )
+        model.append(item)
+    return model
+
+
+def _with_sweep_bits(batch: Batch, rng: np.random.Generator) -> list[Batch]:
+    """Return the frames as they would be with other sweep bits, if the core has ports for them."""
+    if "sweep_0" not in batch.parameters:
+        return []
+    ports = sweep_parameters(rng.integers(2, size=batch.plan.sweep_bits.count))
+    batch = replace(batch, parameters=batch.parameters | ports)
+    swept = _swept(batch)
+    return [
+        replace(batch, llrs=batch.llrs._replace(negative=batch.llrs.negative ^ (swept is not None and swept)))
+    ]
+
+
+def _swept(batch: Batch) -> np.ndarray | None:
+    """Return the measurements that the batch's sweep bits have flipped."""
+    if "sweep_0" not in batch.parameters:
+        return None
+    fields = sweep_fields(batch.plan.sweep_bits.count).items()
+    bits = np.concatenate([int_to_bits(batch.parameters[name], width) for name, width in fields])
+    return cast(np.ndarray | None, batch.plan.sweep_bits.flipped_measurements(bits, len(batch)))
+
+
 class _Experiment:
-    """Draws the frames of one circuit, with every sweep bit 0, as the core takes them."""
+    """Draws the frames of one circuit or error model, with every sweep bit 0, as the core takes them.
+
+    Attributes:
+        largest: the largest magnitude of an input.
+    """
 
     def __init__(self, design: Design, plan: CircuitPlan, *, exact: bool) -> None:
         self.plan, self._exact = plan, exact
         self._parameters = design.architecture.parameter_values(plan)
-        self._sampler = CircuitSampler(plan.circuit)
+        self._sampler = CircuitSampler(plan.source) if isinstance(plan.source, stim.Circuit) else None
+        self.largest = plan.arithmetic.prior_limit if self._sampler else 0
+
+    def noiseless(self) -> np.ndarray:
+        source = self.plan.source
+        return noiseless_record(source) if self._sampler else np.zeros(source.num_detectors, bool)
 
     def draw(self, name: str, frames: int, seed: Seed) -> Batch:
         stim_seed = int(np.random.default_rng(seed).integers(2**63))
-        if self._sampler.is_analog and not self._exact:
+        if self._sampler is None:
+            ones = self.plan.source.compile_sampler(seed=stim_seed).sample(frames)[0]
+            llrs = Llrs(ones, np.zeros(ones.shape, np.int64))
+        elif self._sampler.is_analog and not self._exact:
             values = self._sampler.sample(frames, stim_seed).values
             # The core takes LLRs, and a value that is wrong more often than not speaks for the other bit.
             ones = (values < 0) ^ (self.plan.measurements.flip_probabilities > 0.5)
@@ -153,5 +242,5 @@ class _Experiment:
         else:
             circuit = without_readout_error(simplified(self.plan.circuit))
             ones = circuit.compile_sampler(seed=stim_seed).sample(frames)
-            llrs = Llrs(ones, np.full(ones.shape, self.plan.arithmetic.limit))
+            llrs = Llrs(ones, np.full(ones.shape, self.largest))
         return Batch(name, self.plan, self._parameters, llrs)

@@ -4,6 +4,7 @@ from amaranth.lib import data, wiring
 
 from ...lib.component import In, Out
 from ...nodes.formats import Formats
+from .columns import Columns
 from .schedule import Schedule
 
 __all__ = [
@@ -16,22 +17,22 @@ __all__ = [
 ]
 
 
-def word_layout(schedule: Schedule, formats: Formats) -> data.StructLayout:
+def word_layout(schedule: Schedule, columns: Columns, inputs: Formats) -> data.StructLayout:
     """What one step of a round needs of the readout."""
-    priors = data.ArrayLayout(formats.magnitude, len(schedule.queue_columns))
+    priors = data.ArrayLayout(inputs.magnitude, len(columns.queued))
     return data.StructLayout({"syndromes": len(schedule.check_slots), "priors": priors})
 
 
-def intake_to_queue(schedule: Schedule, formats: Formats) -> wiring.Signature:
+def intake_to_queue(schedule: Schedule, word: data.StructLayout) -> wiring.Signature:
     """Rounds on their way in. A round's place is reserved first, so its steps never have to wait.
 
     Members:
         room: one more round can be reserved.
         reserve: a beat has been taken. From the next cycle its round counts against `room`.
-        entry: the steps of each round, in order. Its `too_short` counts only in the final readout's round.
+        entry: the steps of each round, in order. `misfit` counts only in an experiment's `final` round.
     """
     step = {name: schedule.visit[name].shape for name in ("valid", "ends", "step", "kind")}
-    entry = data.StructLayout(step | {"too_short": 1, "word": word_layout(schedule, formats)})
+    entry = data.StructLayout(step | {"final": 1, "misfit": 1, "word": word})
     return wiring.Signature({"room": In(1), "reserve": Out(1), "entry": Out(entry)})
 
 
@@ -40,7 +41,7 @@ def slider_to_queue(schedule: Schedule, depth: int) -> wiring.Signature:
 
     Members:
         stored: how many can be read.
-        peek: the round whose `kind` and `too_short` follow, `READ_CYCLES` later.
+        peek: the round whose `kind`, `final` and `misfit` follow, `READ_CYCLES` later.
         release: drop this many of the oldest.
     """
     rounds = range(schedule.window + 1)
@@ -49,7 +50,8 @@ def slider_to_queue(schedule: Schedule, depth: int) -> wiring.Signature:
             "stored": In(range(depth + 1)),
             "peek": Out(rounds),
             "kind": In(schedule.visit["kind"].shape),
-            "too_short": In(1),
+            "final": In(1),
+            "misfit": In(1),
             "release": Out(rounds),
         }
     )

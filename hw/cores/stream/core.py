@@ -1,43 +1,72 @@
 """The streaming core."""
 
-from typing import cast
+from typing import NamedTuple, cast
 
 from amaranth import Module
 from amaranth.lib import fifo, wiring
 
 from ....model.decoding.arithmetic import FixedArithmetic
+from ....model.decoding.budget import Budget
 from ....model.decoding.relay_rule import RelayArithmetic
 from ...lib.component import Component
+from ...lib.logic import delayed
 from ...nodes.formats import Formats
 from .checks import CheckLanes
+from .columns import Columns
+from .connections import word_layout
 from .intake import Intake
 from .messages import Messages
+from .prior_store import LoadedRam
+from .priors import Priors
 from .queue import RoundQueue
+from .savings import Savings
 from .schedule import Schedule
 from .sequencer import Sequencer
 from .slider import Slider
 from .syndromes import Syndromes
 from .variables import VariableLanes
 
-__all__ = ["MOST_EXPERIMENTS", "StreamCore"]
+__all__ = ["MOST_EXPERIMENTS", "Blueprint", "StreamCore"]
 
 MOST_EXPERIMENTS = 16
 """That can wait in the queue."""
 
 
+class Blueprint(NamedTuple):
+    """All that decides a core, beside its ports."""
+
+    schedule: Schedule
+    columns: Columns
+    arithmetic: RelayArithmetic
+    inputs: Formats
+    """Of the LLRs that come in, and of the priors."""
+    messages: Formats
+    tested_bases: list[int]
+    """Those that must be satisfied for a window to halt."""
+    queue: int
+    budget: Budget | None
+    ram: LoadedRam | None
+
+    @property
+    def posterior_bits(self) -> int:
+        return self.arithmetic.posterior_limit.bit_length() + 1
+
+
 class StreamCore(Component):
     """Relay min-sum in a sliding window, equal to the windowed `CircuitDecoder` to the bit.
 
-                            .-> variable lanes -> ν RAM -> check lanes -> μ RAM -.
-    llr -> intake -> queue -|        |    ^--------------------------------------'
-                       ^    |      flips
+                                  .-- hints --.
+                                  v           |
+                            .-> priors -> variable lanes -> ν RAM -> check lanes -> μ RAM -.
+    llr -> intake -> queue -|              |      ^----------------------------------------'
+                       ^    |            flips
                        |    '-> syndromes -> trouble -> sequencer -> visits, to both kinds of lane
                        '--------------- slider <------------'
                                           '-> result
 
     The unit of work is a pass, which updates the checks or the variables of one round, a step in each cycle.
     Nothing in a pass can stall: every part acts a fixed time after the visit that names the step. These are
-    the times of the presets. The names are those of `Schedule` and `syndromes`, which derive them.
+    the times of `gross-stream`. The names are those of `Schedule` and `syndromes`, which derive them.
 
         cycle  name             a step of checks            a step of variables
           0                     visit                       visit
@@ -66,40 +95,38 @@ class StreamCore(Component):
     verdict on the last iteration. So the checks run an iteration ahead, in the shadow of the variables.
     """
 
-    def __init__(
-        self,
-        ports: dict[str, wiring.Member],
-        schedule: Schedule,
-        formats: Formats,
-        arithmetic: RelayArithmetic,
-        *,
-        posterior_bits: int,
-        depth: int,
-    ) -> None:
-        self._schedule = schedule
-        self._formats = formats
-        self._rule = arithmetic.rule
-        self._scalings = cast(list[FixedArithmetic], arithmetic.by_iteration)
-        self._posterior_bits = posterior_bits
-        self._depth = depth
+    def __init__(self, ports: dict[str, wiring.Member], blueprint: Blueprint) -> None:
+        self._blueprint = blueprint
         super().__init__(ports)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        schedule, formats = self._schedule, self._formats
-        parameters, result = self.parameters.shape(), self.result.payload.shape()
+        schedule, columns, arithmetic, inputs, formats, tested_bases, depth, budget, ram = self._blueprint
+        rule, scalings = arithmetic.rule, cast(list[FixedArithmetic], arithmetic.by_iteration)
+        beat, parameters, result = (
+            self.llr.payload.shape(),
+            self.parameters.shape(),
+            self.result.payload.shape(),
+        )
 
-        m.submodules.intake = intake = Intake(schedule, formats, self.llr.payload.shape(), parameters)
+        m.submodules.intake = intake = Intake(schedule, columns, inputs, beat, parameters, ram)
         m.submodules.experiments = experiments = fifo.SyncFIFO(width=parameters.size, depth=MOST_EXPERIMENTS)
-        m.submodules.queue = queue = RoundQueue(schedule, formats, self._depth)
-        m.submodules.slider = slider = Slider(schedule, parameters, result, self._depth)
-        m.submodules.sequencer = sequencer = Sequencer(schedule, self._rule, parameters["max_iter"].width)
+        m.submodules.queue = queue = RoundQueue(schedule, word_layout(schedule, columns, inputs), depth)
+        m.submodules.slider = slider = Slider(schedule, parameters, result, depth)
+        m.submodules.sequencer = sequencer = Sequencer(
+            schedule, rule, parameters["max_iter"].width, tested_bases
+        )
         m.submodules.syndromes = syndromes = Syndromes(schedule, result["observables"].width)
         m.submodules.messages = messages = Messages(schedule, formats)
-        m.submodules.checks = checks = CheckLanes(schedule, formats, self._scalings)
+        m.submodules.checks = checks = CheckLanes(schedule, formats, scalings)
+        m.submodules.priors = priors = Priors(schedule, columns, inputs, rule, parameters, ram)
         m.submodules.variables = variables = VariableLanes(
-            schedule, formats, self._rule, self._posterior_bits, parameters
+            schedule, formats, rule, self._blueprint.posterior_bits, parameters, priors.priors.shape()
         )
+        if ram:
+            m.d.comb += [intake.ram.eq(self.ram), priors.ram.eq(self.ram)]
+        if budget:
+            self._keep_to(m, budget, slider, sequencer)
 
         wiring.connect(m, wiring.flipped(self.llr), intake.beats)
         wiring.connect(m, intake.queue, queue.intake)
@@ -126,13 +153,32 @@ class StreamCore(Component):
         # A pass over variables, and the trouble that it leaves.
         m.d.comb += [
             *(part.variable_visit.eq(sequencer.variable_visit) for part in (messages, syndromes)),
-            *(part.visit.eq(sequencer.variable_visit) for part in (queue, variables)),
+            *(part.visit.eq(sequencer.early_visit) for part in (queue, priors)),
+            *(part.iteration.eq(sequencer.slider.iteration) for part in (priors, variables)),
+            *(part.parameters.eq(slider.parameters) for part in (priors, variables)),
+            priors.queued.eq(queue.word.priors),
+            priors.hinting.eq(variables.hinting),
+            priors.turns.eq(sequencer.verdict),
+            variables.visit.eq(sequencer.variable_visit),
             variables.coming_round.eq(sequencer.coming_round),
-            variables.iteration.eq(sequencer.slider.iteration),
-            variables.parameters.eq(slider.parameters),
-            variables.measured_priors.eq(queue.word.priors),
-            syndromes.measured.eq(queue.word.syndromes),
+            variables.priors.eq(priors.priors),
+            syndromes.measured.eq(delayed(m, queue.word.syndromes, schedule.lead, "measured")),
             syndromes.flips.eq(variables.flips),
             sequencer.trouble.eq(syndromes.trouble),
         ]
         return m
+
+    def _keep_to(self, m: Module, budget: Budget, slider: Slider, sequencer: Sequencer) -> None:
+        window, commit = self._blueprint.schedule.window, self._blueprint.schedule.commit
+        m.submodules.savings = savings = Savings(
+            self.parameters.shape(), window=window, overhead=budget.overhead
+        )
+        m.d.comb += [
+            savings.parameters.eq(slider.parameters),
+            savings.starts.eq(slider.syndromes.clear),
+            savings.earns.eq(slider.sequencer.admit[window - commit :].any()),
+            savings.passes.eq(sequencer.variable_visit.valid & sequencer.variable_visit.ends),
+            savings.verdict.eq(sequencer.verdict),
+            savings.halts.eq(sequencer.slider.halts),
+            sequencer.exhausted.eq(savings.exhausted),
+        ]

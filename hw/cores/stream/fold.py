@@ -1,29 +1,31 @@
-"""A circuit folded over time: the few kinds of round from which an experiment of any length is made."""
+"""A circuit folded over time: the few kinds of round from which its experiments are made."""
 
-from contextlib import suppress
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from ....model.support.errors import InputError
-from .record_layout import Beats, RecordLayout
-from .rounds import Detector, Fault, Reading, Rounds, Shape
+from .loop import LONGEST_PERIOD, LONGEST_TAIL, Loop
+from .record_layout import RecordLayout, natural_beats
+from .rounds import Detector, Fault, Role, Rounds, Shape
+from .slots import assign_slots
 
-__all__ = ["MOST_PRIORS", "Fold", "RoundKind", "Variable"]
+__all__ = ["MOST_KINDS", "MOST_PRIORS", "Fold", "RoundKind", "Variable"]
 
 MOST_PRIORS = 32
-_MOST_SPECIAL_ROUNDS = 4  # at either end
+"""That ports can hold."""
+MOST_KINDS = 256
+_MOST_SPECIAL_ROUNDS = 4  # at either end of a plain memory
 _SAME_LLR = 1e-5
-_REPEATING = "give a memory experiment whose middle rounds are all alike, with ten rounds or more"
 
 
 class Variable(NamedTuple):
-    key: int
-    readings: tuple[Reading, ...]
-    prior: int
-    """Which of the run-time priors it takes."""
+    role: Role
+    priors: tuple[int, ...]
+    """Which of the run-time priors it takes for each of `Fault.priors`."""
 
 
 class RoundKind(NamedTuple):
@@ -34,75 +36,38 @@ class RoundKind(NamedTuple):
 
 @dataclass(frozen=True)
 class Fold:
-    """An experiment is the first `head` kinds of round, any number of the next kind, and then the others.
-
-    The hardware has a slot for every check and every shape of fault in any kind. A round uses some of them.
-    """
+    """The hardware has a slot for every check and every shape of fault in any kind. A round uses some."""
 
     kinds: tuple[RoundKind, ...]
-    head: int
+    loop: Loop
     record: RecordLayout
     reach: int
     """How many rounds past its own a fault's checks may lie."""
+    bases: int
+    in_ram: bool
+    """Each prior is a number of its own, and detectors allow for sweep bits. Otherwise priors share ports."""
 
     @classmethod
-    def of(cls, rounds: Rounds, *, keep_lanes: bool = False) -> Self:
-        """Fold with the record in its own order if that works, and else with the last round's checks first.
+    def of(cls, rounds: Rounds, *, in_ram: bool, keep_lanes: bool = False) -> Self:
+        """Fold with equal beats if the rounds then repeat, and else with a beat for whatever a round needs.
 
-        With `keep_lanes`, that order serves only if it leaves the last round's checks in their usual lanes.
+        With `keep_lanes`, the last round's checks stay in their usual lanes if that can be.
         """
-        if rounds.count < 4:
-            raise _cannot_fold(f"it has only {rounds.count} rounds of detectors; {_REPEATING}")
-        compared = [set().union(*rounds.compared(round_)) for round_ in range(rounds.count)]
-        ends, qubits = [1 + max(each, default=0) for each in compared], rounds.qubits()
-        in_order = RecordLayout.in_order(ends, rounds.measurements)
-        framings = [in_order, RecordLayout.checks_first(ends, qubits, compared[-2])]
-        if keep_lanes and in_order and not _keeps_lanes(in_order.columns(rounds.count), qubits):
-            framings.reverse()
-        found = [record for record in framings if record]
-        if not found:
-            raise _cannot_fold(f"its rounds do not take equal shares of the measurements; {_REPEATING}")
-        if len(set(found)) > 1:
-            with suppress(InputError):
-                return cls._framed(rounds, found[0])
-        return cls._framed(rounds, found[-1])
-
-    @classmethod
-    def _framed(cls, rounds: Rounds, record: RecordLayout) -> Self:
-        centre, places = (rounds.count - 1) // 2, record.places(rounds.count)
-        detectors = [rounds.detectors(round_, places) for round_ in range(rounds.count)]
-        slots = _assign_slots(rounds, detectors, centre)
-        faults = [rounds.faults(round_, places, slots) for round_ in range(rounds.count)]
-        if any(fault.llr < 0 for here in faults for fault in here.values()):
-            raise _cannot_fold("a fault is likelier to happen than not; lower the noise")
-        for round_ in range(rounds.count):
-            readers: list[Detector | Fault] = [*detectors[round_], *faults[round_].values()]
-            if any(age < 0 for reader in readers for age, _ in reader.readings):
-                raise _cannot_fold(
-                    f"round {round_} needs more measurements than its beat holds; move the detectors of "
-                    "the data's readout to the last round"
-                )
-
-        def repeats(round_: int) -> bool:
-            return detectors[round_] == detectors[centre] and _alike(faults[round_], faults[centre])
-
-        first = next((round_ + 1 for round_ in range(centre, -1, -1) if not repeats(round_)), 0)
-        stop = next(round_ for round_ in count(centre) if round_ == rounds.count - 1 or not repeats(round_))
-        if stop - first < 2 or max(first, rounds.count - stop) > _MOST_SPECIAL_ROUNDS:
-            odd = stop if rounds.count - stop > first else first - 1
-            part = "detectors" if detectors[odd] != detectors[centre] else "faults or their probabilities"
-            raise _cannot_fold(f"rounds {centre} and {odd} differ in their {part}; {_REPEATING}")
-
-        chosen = [*range(first + 1), *range(stop, rounds.count)]
-        priors = _group_priors([fault for round_ in chosen for fault in faults[round_].values()])
-        kinds = tuple(
-            RoundKind(
-                dict(zip(slots[round_], detectors[round_], strict=True)),
-                {shape: Variable(f.key, f.readings, priors[f]) for shape, f in faults[round_].items()},
+        framings = (_Framed(rounds, record, in_ram) for record in _even_layouts(rounds, keep_lanes))
+        repeating = [framed for framed in framings if framed.is_timely and framed.loop.period]
+        if repeating:
+            framed = min(repeating, key=lambda each: not _is_plain(each.loop))
+        else:
+            sizes = natural_beats([rounds.needed(round_) for round_ in range(rounds.count)], rounds.qubits())
+            framed = _Framed(rounds, RecordLayout.of(sizes, Loop(rounds.count - 1, 0, 1)), in_ram)
+            framed.record = RecordLayout.of(sizes, framed.loop)
+        if framed.loop.kinds > MOST_KINDS:
+            raise _cannot_fold(
+                f"it has {framed.loop.kinds:,} kinds of round, and a core holds {MOST_KINDS}. Rounds count "
+                f"once if they repeat, with their noise, through the middle of the circuit, in groups of at "
+                f"most {LONGEST_PERIOD}, until at most {LONGEST_TAIL} rounds before its end"
             )
-            for round_ in chosen
-        )
-        return cls(kinds, first, record, rounds.reach)
+        return cls(framed.kinds(), framed.loop, framed.record, rounds.reach, rounds.bases, in_ram)
 
     def with_priors_of(self, other: Self) -> Self:
         """Return a fold that can take this one's priors, and those of the same circuit at another step."""
@@ -111,64 +76,145 @@ class Fold:
         for kind, other_kind in zip(self.kinds, other.kinds, strict=True):
             variables = {}
             for shape, variable in kind.variables.items():
-                pair = variable.prior, other_kind.variables[shape].prior
-                variables[shape] = variable._replace(prior=numbers.setdefault(pair, len(numbers)))
+                pairs = zip(variable.priors, other_kind.variables[shape].priors, strict=True)
+                priors = tuple(numbers.setdefault(pair, len(numbers)) for pair in pairs)
+                variables[shape] = variable._replace(priors=priors)
             kinds.append(RoundKind(kind.detectors, variables))
         return replace(self, kinds=tuple(kinds)) if len(numbers) <= MOST_PRIORS else other
 
     @property
-    def beats(self) -> Beats:
-        return self.record.beats
+    def is_plain(self) -> bool:
+        """Whether it is a memory whose rounds are all alike, but for a few at its ends."""
+        return _is_plain(self.loop) and self.record.even_beats is not None
 
-    @property
-    def tail(self) -> int:
-        """The kinds after the middle one. The last is the round of the final readout."""
-        return len(self.kinds) - self.head - 1
+    @cached_property
+    def slot_bases(self) -> list[int]:
+        bases = {slot: detector.basis for kind in self.kinds for slot, detector in kind.detectors.items()}
+        return [bases[slot] for slot in range(len(bases))]
 
     @property
     def checks(self) -> int:
-        return 1 + max(slot for kind in self.kinds for slot in kind.detectors)
+        return len(self.slot_bases)
 
-    @property
+    @cached_property
     def shapes(self) -> list[Shape]:
         return sorted({shape for kind in self.kinds for shape in kind.variables})
 
-    @property
+    @cached_property
     def priors(self) -> int:
-        return 1 + max(variable.prior for kind in self.kinds for variable in kind.variables.values())
+        return 1 + max(max(each.priors) for kind in self.kinds for each in kind.variables.values())
 
     @property
-    def fewest_beats(self) -> int:
-        return max(2, self.head + self.tail)
+    def oldest_reading(self) -> int:
+        """The most beats before a round's own that it reads."""
+        detectors = [detector for kind in self.kinds for detector in kind.detectors.values()]
+        roles = [variable.role for kind in self.kinds for variable in kind.variables.values()]
+        return max(_ages(detectors, roles), default=0)
+
+    @property
+    def is_swept(self) -> bool:
+        return any(detector.sweeps for kind in self.kinds for detector in kind.detectors.values())
 
     def prior_values(self, rounds: Rounds) -> list[int]:
         """Return the run-time priors for an experiment, or refuse it if it is not made of these kinds."""
-        if self.record.beats_in(rounds.measurements) != rounds.count or rounds.count < self.fewest_beats:
+        if self.record.beats_in(rounds.values) != rounds.count or not self.loop.takes(rounds.count):
+            noun = "measurements" if rounds.are_measured else "detectors"
             raise _another_circuit(
-                f"it has {rounds.measurements:,} measurements in {rounds.count} rounds of detectors, and the "
-                f"core takes {self.fewest_beats} beats or more, of {self.beats.middle} in the middle"
+                f"it has {rounds.values:,} {noun} in {rounds.count} rounds of detectors, and the core takes "
+                f"{self.loop.lengths()}, of up to {self.record.width}"
             )
-        middles = [self.kinds[self.head]] * (rounds.count - self.head - self.tail)
-        kinds = [*self.kinds[: self.head], *middles, *self.kinds[self.head + 1 :]]
-        places, slots = self.record.places(rounds.count), [list(kind.detectors) for kind in kinds]
-        for round_, kind in enumerate(kinds):
-            if rounds.detectors(round_, places) != tuple(kind.detectors.values()):
+        kinds = [self.kinds[kind] for kind in self.loop.kinds_of(rounds.count)]
+        places = self.record.places(rounds.count)
+        for round_, detectors in enumerate(rounds.detectors(places, swept=self.in_ram)):
+            if detectors != tuple(kinds[round_].detectors.values()):
                 raise _another_circuit(f"round {round_} has other detectors")
 
         values: dict[int, int] = {}
-        for round_, kind in enumerate(kinds):
-            faults = rounds.faults(round_, places, slots)
-            if rounds.reach != self.reach or _structure(faults) != _structure(kind.variables):
+        for round_, faults in enumerate(rounds.faults(places, [list(kind.detectors) for kind in kinds])):
+            variables = kinds[round_].variables
+            if rounds.reach != self.reach or _roles(faults) != _roles(variables):
                 raise _another_circuit(f"round {round_} has other faults")
             for shape, fault in faults.items():
-                if (
-                    fault.prior < 0
-                    or values.setdefault(kind.variables[shape].prior, fault.prior) != fault.prior
-                ):
-                    raise _another_circuit(
-                        f"in round {round_}, faults that share a prior need different ones"
-                    )
+                for number, prior in zip(variables[shape].priors, fault.priors, strict=True):
+                    if prior < 0:
+                        raise _another_circuit(f"in round {round_}, a fault is likelier to happen than not")
+                    if values.setdefault(number, prior) != prior:
+                        raise _another_circuit(
+                            f"in round {round_}, faults that share a prior need different ones",
+                            ', or with `priors="ram"`' * (not self.in_ram),
+                        )
         return [values.get(prior, 0) for prior in range(self.priors)]
+
+
+class _Framed:
+    """Every round of one experiment, when its record is cut in one way."""
+
+    def __init__(self, rounds: Rounds, record: RecordLayout, in_ram: bool) -> None:
+        self.record, self._in_ram = record, in_ram
+        places = record.places(rounds.count)
+        self._sizes = np.bincount(places[:, 0], minlength=rounds.count)
+        self._detectors = rounds.detectors(places, swept=in_ram)
+        self._slots = assign_slots(rounds, self._detectors)
+        self._faults = rounds.faults(places, self._slots)
+        if any(fault.llrs[0] < 0 for here in self._faults for fault in here.values()):
+            raise _cannot_fold("a fault is likelier to happen than not; lower the noise")
+        roles = [fault.role for here in self._faults for fault in here.values()]
+        self.is_timely = (
+            min(_ages([each for here in self._detectors for each in here], roles), default=0) >= 0
+        )
+        self._has_own_sizes = not record.loop
+        self.loop = Loop.find(rounds.count, self._alike)
+
+    def _alike(self, one: int, other: int) -> bool:
+        faults, others = self._faults[one], self._faults[other]
+        return (
+            self._detectors[one] == self._detectors[other]
+            and not (self._has_own_sizes and self._sizes[one] != self._sizes[other])
+            and _roles(faults) == _roles(others)
+            and all(
+                abs(llr - other_llr) < _SAME_LLR
+                for shape, fault in faults.items()
+                for llr, other_llr in zip(fault.llrs, others[shape].llrs, strict=True)
+            )
+        )
+
+    def kinds(self) -> tuple[RoundKind, ...]:
+        chosen = self.loop.examples(len(self._faults))
+        faults = [fault for round_ in chosen for fault in self._faults[round_].values()]
+        numbers = iter(range(sum(len(each.priors) for each in faults)) if self._in_ram else _ports_of(faults))
+        return tuple(
+            RoundKind(
+                dict(zip(self._slots[round_], self._detectors[round_], strict=True)),
+                {
+                    shape: Variable(fault.role, tuple(next(numbers) for _ in fault.priors))
+                    for shape, fault in self._faults[round_].items()
+                },
+            )
+            for round_ in chosen
+        )
+
+
+def _ages(detectors: list[Detector], roles: list[Role]) -> Iterator[int]:
+    heralds = [herald for role in roles for herald in role.heralds]
+    readers: list[Detector | Role] = [*detectors, *heralds, *roles]
+    return (age for reader in readers for age, _ in reader.readings)
+
+
+def _is_plain(loop: Loop) -> bool:
+    return loop.period == 1 and max(loop.head, loop.tail) <= _MOST_SPECIAL_ROUNDS
+
+
+def _even_layouts(rounds: Rounds, keep_lanes: bool) -> list[RecordLayout]:
+    """Return the ways to cut a record into equal beats: in its own order, or with the last checks first."""
+    if rounds.count < 4 or not rounds.are_measured:
+        return []
+    compared = [set().union(*rounds.compared(round_)) for round_ in range(rounds.count)]
+    ends, qubits = [1 + max(each, default=0) for each in compared], rounds.qubits()
+    in_order = RecordLayout.in_order(ends, rounds.values)
+    layouts = [in_order, RecordLayout.checks_first(ends, qubits, compared[-2])]
+    if keep_lanes and in_order and not _keeps_lanes(in_order.columns(rounds.count), qubits):
+        layouts.reverse()
+    return list(dict.fromkeys(filter(None, layouts)))
 
 
 def _keeps_lanes(columns: np.ndarray, qubits: np.ndarray) -> bool:
@@ -177,52 +223,36 @@ def _keeps_lanes(columns: np.ndarray, qubits: np.ndarray) -> bool:
     return bool((earlier == later).all())
 
 
-def _assign_slots(rounds: Rounds, detectors: list[tuple[Detector, ...]], centre: int) -> list[list[int]]:
-    """Give each detector a slot. Any choice is correct; keeping a check in its slot makes fewer shapes."""
-    slots: list[list[int]] = [[] for _ in detectors]
-    slot_of_measurement: dict[int, int] = {}
-    for round_ in sorted(range(rounds.count), key=lambda round_: abs(round_ - centre)):
-        here = rounds.compared(round_)
-        taken = {place: place for place in range(len(here))} if detectors[round_] == detectors[centre] else {}
-        for place, compared in enumerate(here):
-            known = (slot_of_measurement[index] for index in compared if index in slot_of_measurement)
-            for slot in known:
-                if place not in taken and slot not in taken.values():
-                    taken[place] = slot
-        free = (slot for slot in count() if slot not in taken.values())
-        slots[round_] = [taken[place] if place in taken else next(free) for place in range(len(here))]
-        for slot, compared in zip(slots[round_], here, strict=True):
-            slot_of_measurement |= dict.fromkeys(compared, slot)
-    return slots
+def _roles(faults: dict[Shape, Fault] | dict[Shape, Variable]) -> dict[Shape, Role]:
+    return {shape: fault.role for shape, fault in faults.items()}
 
 
-def _structure(faults: dict[Shape, Fault] | dict[Shape, Variable]) -> dict[Shape, object]:
-    return {shape: (fault.key, fault.readings) for shape, fault in faults.items()}
+def _ports_of(faults: list[Fault]) -> Sequence[int]:
+    """Return a port for each of these faults' priors. Those that are equal stay so at another p, and share.
 
-
-def _alike(one: dict[Shape, Fault], other: dict[Shape, Fault]) -> bool:
-    return _structure(one) == _structure(other) and all(
-        abs(fault.llr - other[shape].llr) < _SAME_LLR for shape, fault in one.items()
-    )
-
-
-def _group_priors(faults: list[Fault]) -> dict[Fault, int]:
-    """Faults that are equally likely stay so at another p, and share a run-time prior.
-
-    Where the noise is too uneven for that, those share one whose priors round alike.
+    Where the noise is too uneven for that, those share a port that round alike.
     """
-    llrs = np.unique([fault.llr for fault in faults])
+    exact = [llr for fault in faults for llr in fault.llrs]
+    llrs = np.unique(exact)
     levels = dict(zip(llrs.tolist(), np.cumsum(np.diff(llrs, prepend=0) > _SAME_LLR).tolist(), strict=True))
-    for labels in [levels[fault.llr] for fault in faults], [fault.prior for fault in faults]:
+    labellings: list[list[Hashable]] = [
+        [levels[llr] for llr in exact],
+        [prior for fault in faults for prior in fault.priors],
+    ]
+    for labels in labellings:
         numbers = {label: number for number, label in enumerate(dict.fromkeys(labels))}
         if len(numbers) <= MOST_PRIORS:
-            return {fault: numbers[label] for fault, label in zip(faults, labels, strict=True)}
-    raise _cannot_fold(f"its faults have more than {MOST_PRIORS} different priors; use fewer `bits`")
+            return [numbers[label] for label in labels]
+    raise _cannot_fold(
+        f'it has more than {MOST_PRIORS} different priors; use fewer `bits`, or `priors="ram"`'
+    )
 
 
 def _cannot_fold(reason: str) -> InputError:
     return InputError(f"the circuit cannot be folded into a streaming core: {reason}")
 
 
-def _another_circuit(reason: str) -> InputError:
-    return InputError(f"the core was built for another circuit: {reason}; build one for this circuit")
+def _another_circuit(reason: str, otherwise: str = "") -> InputError:
+    return InputError(
+        f"the core was built for another circuit: {reason}; build one for this circuit{otherwise}"
+    )

@@ -6,24 +6,37 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, stream
 
 from ...lib.component import Component, In, Out
-from ...lib.logic import carried, local_copy, record, register, wire
+from ...lib.logic import carried, delayed, local_copy, record, register, wire
 from ...nodes.formats import Formats
-from .connections import intake_to_queue
+from .columns import Columns
+from .connections import intake_to_queue, word_layout
+from .lowering import lowered, lowering_stages, while_set
 from .one_hot import OneHotFsm
+from .prior_store import LoadedRam, PortPriors, RamPriors, ram_port
 from .rounds import Detector, Reading
-from .schedule import Schedule
+from .schedule import READ_CYCLES, Schedule
 from .tables import TABLE_CYCLES, Tables
 
-__all__ = ["BEAT_OVERHEAD", "Intake"]
+__all__ = ["BEAT_OVERHEAD", "Intake", "forming_cycles"]
 
 BEAT_OVERHEAD = 2
 """The cycles that a beat takes beside its steps: one in WAITING, and one in MOVING."""
-_FORM_CYCLES = TABLE_CYCLES + 2  # one to choose a step's γ and prior, and one to take the lesser
+_NO_DETECTOR = Detector((), 0)
 _BITS_A_COPY = 128  # flip-flops that share a copy of their enable
 
 
+def forming_cycles(schedule: Schedule, columns: Columns) -> int:
+    """Return the cycles from a step to its word: to choose its priors and evidence, and to lower them."""
+    heralds = max((len(each.heralds) for each in columns.queued), default=0)
+    return _choosing_cycles(schedule) + lowering_stages(1 + heralds)
+
+
+def _choosing_cycles(schedule: Schedule) -> int:
+    return READ_CYCLES if schedule.fold.in_ram else TABLE_CYCLES + 1
+
+
 class Intake(Component):
-    """Forms each round's detectors, and lowers the prior of each measurement's flip to its |γ|.
+    """Forms each round's detectors, and lowers the priors that its |γ| and its heralds speak for.
 
     The last `tail` rounds differ from the others, so a round's kind is known only when `tail - 1` more beats
     have followed it. Until then its beat moves along a line of `tail` places, and the round that is formed is
@@ -38,28 +51,38 @@ class Intake(Component):
     """
 
     def __init__(
-        self, schedule: Schedule, formats: Formats, beat: data.StructLayout, parameters: data.StructLayout
+        self,
+        schedule: Schedule,
+        columns: Columns,
+        inputs: Formats,
+        beat: data.StructLayout,
+        parameters: data.StructLayout,
+        ram: LoadedRam | None,
     ) -> None:
-        self._schedule = schedule
-        self._formats = formats
+        self._schedule, self._columns, self._ram = schedule, columns, ram
+        self._shape, self._cycles = inputs.magnitude, forming_cycles(schedule, columns)
+        loop = schedule.fold.loop
         super().__init__(
             {
                 "beats": In(stream.Signature(beat)),
                 "parameters": In(parameters),
                 "experiments": Out(stream.Signature(parameters)),
-                "queue": Out(intake_to_queue(schedule, formats)),
+                "queue": Out(intake_to_queue(schedule, word_layout(schedule, columns, inputs))),
                 "overflow": Out(1),
             }
+            | ram_port(ram)
         )
         # A bit for each place in the line, the newest first: it holds a beat, and that is the final one.
-        self._filled = Signal(schedule.fold.tail, name="filled")
-        self._final = Signal(schedule.fold.tail, name="final")
-        # The rounds of this experiment that have been formed. The count stops at the middle kind.
-        self._formed = Signal(range(schedule.fold.head + 1), name="formed")
+        self._filled = Signal(loop.tail, name="filled")
+        self._final = Signal(loop.tail, name="final")
+        # The kind of the next round, unless that is of the tail. With no loop, it stops one past the head.
+        self._turn = loop.head + (loop.period - 1 if loop.period else 1)
+        self._return = loop.head if loop.period else self._turn
+        self._formed = Signal(range(self._turn + 1), name="formed")
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        schedule, fold, beats = self._schedule, self._schedule.fold, self.beats
+        schedule, beats = self._schedule, self.beats
         filled, final, formed = self._filled, self._final, self._formed
         new_experiment = Signal(init=1)
         step = Signal(range(schedule.steps))
@@ -78,7 +101,8 @@ class Intake(Component):
                 fsm.go("MOVING")
         with fsm.state("MOVING"):
             m.d.sync += [filled.eq(filled << 1), final.eq(final << 1)]
-            m.d.sync += formed.eq(formed + (filled[-1] & (formed != fold.head)))
+            with m.If(filled[-1]):
+                m.d.sync += formed.eq(Mux(formed == self._turn, self._return, formed + 1))
             with m.If(final[-1]):
                 m.d.sync += [new_experiment.eq(1), formed.eq(0)]
             fsm.go("WAITING")
@@ -104,25 +128,26 @@ class Intake(Component):
 
         kind = self._label(m, fsm.ongoing("FORMING"), step, last_step)
         history = self._history(m, ready_next, moving)
-        self._form(m, Tables(m, schedule, kind, step, "form"), history[fold.tail - 1 :], sampled)
+        self._form(m, kind, step, history[len(filled) - 1 :], sampled)
         return m
 
     def _label(self, m: Module, forming: Value, step: Value, last_step: Value) -> Value:
         """Drive all of the entry but its word. Return the kind of the round that is being formed."""
-        fold, entry = self._schedule.fold, self.queue.entry
-        kind = Signal(range(len(fold.kinds)))
+        loop, entry = self._schedule.fold.loop, self.queue.entry
+        kind = Signal(range(loop.kinds))
         m.d.comb += kind.eq(self._formed)
-        for beats_to_come in range(fold.tail):
+        for beats_to_come in range(loop.tail):
             with m.If(self._final[-1 - beats_to_come]):
-                m.d.comb += kind.eq(len(fold.kinds) - 1 - beats_to_come)
-        label = carried(m, Cat(forming & self._filled[-1], last_step, step, kind), _FORM_CYCLES, "entry")
-        m.d.comb += Cat(entry.valid, entry.ends, entry.step, entry.kind).eq(label)
+                m.d.comb += kind.eq(loop.kinds - 1 - beats_to_come)
+        fields = Cat(forming & self._filled[-1], last_step, step, kind, self._final[-1])
+        label = carried(m, fields, self._cycles, "entry")
+        m.d.comb += Cat(entry.valid, entry.ends, entry.step, entry.kind, entry.final).eq(label)
 
-        # When the final beat has just come, the tail's first round must exist, and the head must have ended.
-        too_short = Signal()
+        # When the final beat comes, the tail's first round must exist, and follow the head or the loop.
+        misfit = Signal()
         with m.If(forming & self._final[0]):
-            m.d.sync += too_short.eq(~self._filled[-1] | (self._formed != fold.head))
-        m.d.comb += entry.too_short.eq(carried(m, too_short, _FORM_CYCLES - 1, "too_short"))
+            m.d.sync += misfit.eq(~self._filled[-1] | (self._formed != loop.head))
+        m.d.comb += entry.misfit.eq(carried(m, misfit, self._cycles - 1, "misfit"))
         return kind
 
     def _history(self, m: Module, ready_next: Value, moving: Value) -> list[data.View]:
@@ -131,12 +156,9 @@ class Intake(Component):
         The first place loads in every cycle in which a beat could be taken, and so keeps the one that is.
         Synthesis drops whatever no round reads.
         """
-        kinds, layout = self._schedule.fold.kinds, self.beats.payload.shape()["llr"].shape
-        readings = [detector.readings for kind in kinds for detector in kind.detectors.values()]
-        readings += [variable.readings for kind in kinds for variable in kind.variables.values()]
-        oldest = max((age for each in readings for age, _ in each), default=0)
+        fold, layout = self._schedule.fold, self.beats.payload.shape()["llr"].shape
         history, source, enable = [], Value.cast(self.beats.payload.llr), ready_next
-        for age in range(self._schedule.fold.tail + oldest):
+        for age in range(fold.loop.tail + fold.oldest_reading):
             beat = Signal(len(source), name=f"beat_{age}", reset_less=True)
             for start in range(0, len(beat), _BITS_A_COPY):
                 with m.If(local_copy(m, enable, f"load_{age}_{start}")):
@@ -145,16 +167,24 @@ class Intake(Component):
             source, enable = beat, moving
         return history
 
-    def _form(self, m: Module, tables: Tables, history: list[data.View], parameters: data.View) -> None:
-        """Drive the entry's word, `_FORM_CYCLES` after its step. `history` starts at the round's own beat."""
-        schedule, shape = self._schedule, self._formats.magnitude
-        word = self.queue.entry.word
+    def _form(
+        self, m: Module, kind: Value, step: Value, history: list[data.View], parameters: data.View
+    ) -> None:
+        """Drive the entry's word, `forming_cycles` after its step. `history` starts at its round's beat."""
+        schedule, shape, ram = self._schedule, self._shape, self._ram
+        word, tables, chosen = (
+            self.queue.entry.word,
+            Tables(m, schedule, kind, step, "form"),
+            _choosing_cycles(schedule),
+        )
+        sweep_bits = Cat(parameters[name] for name, _ in self.parameters.shape() if name.startswith("sweep_"))
 
         # These two take a cycle, in which the tables look up which of them a step needs.
         @cache
         def parity(detector: Detector) -> Value:
             signs = Cat(history[age][place].negative for age, place in detector.readings)
-            return register(m, signs.xor() ^ Const(detector.noiseless, 1), "parity")
+            swept = Cat(sweep_bits[bit] for bit in detector.sweeps)
+            return register(m, Cat(signs, swept).xor() ^ Const(detector.noiseless, 1), "parity")
 
         @cache
         def least(readings: tuple[Reading, ...]) -> Value:
@@ -165,24 +195,23 @@ class Intake(Component):
 
         for lane, slots in enumerate(schedule.check_slots):
             detectors = {
-                (number, step): kind.detectors.get(slot, Detector((), 0))
+                (number, step): _NO_DETECTOR if slot is None else kind.detectors.get(slot, _NO_DETECTOR)
                 for number, kind in enumerate(schedule.fold.kinds)
                 for step, slot in enumerate(slots)
             }
-            chosen = register(m, tables.choose(detectors, parity), f"syndrome_{lane}")
-            m.d.comb += word.syndromes[lane].eq(register(m, chosen, f"late_syndrome_{lane}"))
-
-        for column, lanes in enumerate(schedule.queue_columns):
-            served = {
-                place: variable
-                for kind, lane in lanes.items()
-                for place, variable in schedule.variables(lane).items()
-                if place[0] == kind
-            }
-            gamma = tables.choose({place: variable.readings for place, variable in served.items()}, least)
-            priors = {place: f"prior_{variable.prior}" for place, variable in served.items()}
-            gamma = register(m, gamma, f"gamma_{column}", shape)
-            prior = register(m, tables.choose(priors, parameters.__getitem__), f"prior_{column}", shape)
-            m.d.comb += word.priors[column].eq(
-                register(m, Mux(gamma > prior, prior, gamma), f"bound_{column}")
+            syndrome = tables.choose(detectors, parity)
+            m.d.comb += word.syndromes[lane].eq(
+                delayed(m, syndrome, self._cycles - TABLE_CYCLES, f"syndrome_{lane}")
             )
+
+        in_ram = ram and RamPriors(m, ram, ram.layout.of_intake, self.ram, kind, step)
+        store = in_ram or PortPriors(m, tables, parameters, shape, chosen)
+        for number, needs in enumerate(self._columns.queued):
+            bounds = [
+                delayed(m, tables.choose(needs.readings, least), chosen - TABLE_CYCLES, f"gamma_{number}")
+            ]
+            for herald in needs.heralds:
+                fired = delayed(m, tables.choose(herald.sources, parity), chosen - TABLE_CYCLES, "herald")
+                bounds.append(while_set(fired, store.read(herald.priors)))
+            prior = lowered(m, store.read(needs.own), bounds, self._cycles - chosen, f"bound_{number}")
+            m.d.comb += word.priors[number].eq(prior)

@@ -1,5 +1,7 @@
 """The RAMs through which the checks and the variables pass their messages."""
 
+from collections.abc import Callable, Sequence
+
 from amaranth import Cat, Module, Value
 
 from ...lib.component import Component, In, Out
@@ -7,17 +9,29 @@ from ...lib.logic import carried, delayed, local_copy, lookup, register
 from ...lib.ram import Ram
 from ...nodes.formats import Formats
 from .connections import checks_to_variables
-from .schedule import Edge, Schedule
+from .dealing import Edge, End
+from .schedule import Schedule
 
-__all__ = ["Messages"]
+__all__ = ["Messages", "message_depth", "suit_block_ram"]
+
+_DEEPEST_IN_LUTS = 64
+
+
+def message_depth(schedule: Schedule) -> int:
+    return (schedule.window + schedule.fold.reach) << schedule.visit["step"].width
+
+
+def suit_block_ram(schedule: Schedule) -> bool:
+    """Tell whether even a RAM for one edge is worth a block, which synthesis would not give it."""
+    return message_depth(schedule) > _DEEPEST_IN_LUTS
 
 
 class Messages(Component):
     """Holds μ and ν of every edge of the window, at the address of its check: (round, step).
 
-    Nothing ever writes the ν that the variables before the window would send, nor the μ of the checks after
-    it. Both stay at the RAM's zero, which is the message that changes nothing: ν is stored with its magnitude
-    complemented. An opening pass reads every μ as zero.
+    A word that the window has not written is read as zero, so the RAMs need no initial contents. That is the
+    μ of an opening pass and of the checks after the window, the ν of the variables before it, and both where
+    the wires serve no edge. Zero is the message that changes nothing: ν is stored with its size complemented.
 
     The RAMs lie far apart, so each has its own copy of the last register of its addresses and enables. The
     delays that they share are therefore a cycle short.
@@ -42,41 +56,78 @@ class Messages(Component):
         return m
 
     def _pass_mu(self, m: Module) -> None:
-        writer, reader, wait = self.check_visit, self.variable_visit, self._schedule.message_cycle - 1
+        schedule, writer, reader = self._schedule, self.check_visit, self.variable_visit
+        wait = schedule.message_cycle - 1
         address = delayed(m, Cat(writer.step, writer.round), wait, "mu_address")
-        writes = carried(m, writer.valid, wait, "writes_mu")
-        opening = register(m, reader.opening, "opening")
-        for number, edges in enumerate(self._schedule.edge_groups):
-            name, word = f"mu_ram_{number}", _on(edges, self.checks.mu)
-            ram = self._ram(m, name, len(word))
-            ram.write(local_copy(m, address, f"{name}_to"), word, local_copy(m, writes, f"{name}_writes"))
-            source = local_copy(m, _address(edges[0], reader.round, reader.step), f"{name}_from")
-            clear = local_copy(m, opening, f"{name}_clear")
+        writes, bases = (
+            carried(m, writer.valid, wait, "writes_mu"),
+            delayed(m, writer.bases, wait, "mu_bases"),
+        )
+        step, opening = address[: len(writer.step)], register(m, reader.opening, "opening")
+        late_step, late_round = register(m, reader.step, "mu_step"), register(m, reader.round, "mu_round")
+        for number, edges in enumerate(schedule.edge_groups):
+            name, word, ends = f"mu_ram_{number}", _on(edges, self.checks.mu), edges[0].ends
+            ram, enable = self._ram(m, name, len(word)), writes
+            if len(bases):
+                enable &= bases.bit_select(lookup(schedule.check_bases(edges[0].check_lane), step, 1), 1)
+            ram.write(local_copy(m, address, f"{name}_to"), word, local_copy(m, enable, f"{name}_writes"))
+            source = local_copy(m, _address(ends, reader.round, reader.step), f"{name}_from")
+            lags = [end and end.lag for end in ends]
+            unwritten = _unwritten(lags, late_step, lambda lag: late_round >= max(0, schedule.window - lag))
+            clear = local_copy(m, opening | unwritten, f"{name}_clear")
             m.d.comb += _on(edges, self.variables.mu).eq(ram.read(source, clear=clear))
 
     def _pass_nu(self, m: Module) -> None:
         writer, reader, wait = self.variable_visit, self.check_visit, self._schedule.nu_cycle - 1
         step, round_ = delayed(m, writer.step, wait, "nu_step"), delayed(m, writer.round, wait, "nu_round")
         writes = carried(m, writer.valid, wait, "writes_nu")
+        late_step, late_round = (
+            register(m, reader.step, "check_step"),
+            register(m, reader.round, "check_round"),
+        )
         limit, bits = self._formats.arithmetic.limit, self._formats.llr.size
         for number, edges in enumerate(self._schedule.edge_groups):
-            name, word = f"nu_ram_{number}", _on(edges, self.variables.nu)
+            name, word, ends = f"nu_ram_{number}", _on(edges, self.variables.nu), edges[0].ends
             ram = self._ram(m, name, len(word))
             neutral = sum(limit << start for start in range(0, len(word), bits))
-            target = local_copy(m, _address(edges[0], round_, step), f"{name}_to")
-            ram.write(target, word ^ neutral, local_copy(m, writes, f"{name}_writes"))
+            target = local_copy(m, _address(ends, round_, step), f"{name}_to")
+            enable = writes & _table([end is not None for end in ends], step)
+            ram.write(target, word ^ neutral, local_copy(m, enable, f"{name}_writes"))
+
             source = local_copy(m, Cat(reader.step, reader.round), f"{name}_from")
-            m.d.comb += _on(edges, self.checks.nu).eq(ram.read(source) ^ neutral)
+            lag_at = {end.step: end.lag for end in ends if end}
+            lags = [lag_at.get(at) for at in range(len(ends))]
+            clear = None
+            if set(lags) != {0}:
+                clear = local_copy(
+                    m, _unwritten(lags, late_step, lambda lag: late_round < lag), f"{name}_clear"
+                )
+            m.d.comb += _on(edges, self.checks.nu).eq(ram.read(source, clear=clear) ^ neutral)
 
     def _ram(self, m: Module, name: str, width: int) -> Ram:
-        rounds = self._schedule.window + self._schedule.fold.reach
-        return Ram(m, name, width, rounds << len(self.check_visit.step))
+        return Ram(m, name, width, message_depth(self._schedule), in_blocks=suit_block_ram(self._schedule))
 
 
 def _on(edges: list[Edge], messages: list[Value]) -> Value:
     return Cat(messages[edge.number] for edge in edges)
 
 
-def _address(edge: Edge, round_: Value, step: Value) -> Value:
+def _address(ends: Sequence[End | None], round_: Value, step: Value) -> Value:
     """Return the address of an edge's check, from the round and the step of its variable."""
-    return Cat(lookup(edge.check_steps, step, len(step)), round_ + edge.lag)
+    usual = next(end for end in ends if end)
+    lags, steps = zip(*(end or usual for end in ends), strict=True)
+    return Cat(lookup(steps, step, len(step)), round_ + _table(lags, step))
+
+
+def _unwritten(lags: Sequence[int | None], step: Value, is_outside: Callable[[int], Value]) -> Value:
+    """Tell whether a step has no edge, or one whose other end lies outside the window."""
+    unwritten = _table([lag is None for lag in lags], step)
+    for lag in sorted(set(filter(None, lags))):
+        unwritten |= _table([each == lag for each in lags], step) & is_outside(lag)
+    return unwritten
+
+
+def _table(values: Sequence[int], step: Value) -> Value:
+    if len(set(values)) == 1:
+        return Value.cast(int(values[0]))
+    return lookup(values, step, max(values).bit_length())

@@ -1,12 +1,12 @@
 """The rounds that have come in and are not yet committed. The oldest of them are the window."""
 
 from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import data
 
 from ...lib.component import Component, In, Out
 from ...lib.logic import register
 from ...lib.ram import Ram
-from ...nodes.formats import Formats
-from .connections import intake_to_queue, slider_to_queue, word_layout
+from .connections import intake_to_queue, slider_to_queue
 from .schedule import Schedule
 
 __all__ = ["RoundQueue"]
@@ -17,18 +17,18 @@ class RoundQueue(Component):
 
     Members:
         held: the rounds that are stored or reserved.
-        visit: of the variables. Its `word` follows `READ_CYCLES` later.
+        visit: of the variables, `lead` cycles early. Its `word` follows `READ_CYCLES` later.
     """
 
-    def __init__(self, schedule: Schedule, formats: Formats, depth: int) -> None:
+    def __init__(self, schedule: Schedule, word: data.StructLayout, depth: int) -> None:
         self._depth = depth
         super().__init__(
             {
-                "intake": In(intake_to_queue(schedule, formats)),
+                "intake": In(intake_to_queue(schedule, word)),
                 "slider": In(slider_to_queue(schedule, depth)),
                 "held": Out(range(depth + 1)),
                 "visit": In(schedule.visit),
-                "word": Out(word_layout(schedule, formats)),
+                "word": Out(word),
             }
         )
 
@@ -51,8 +51,8 @@ class RoundQueue(Component):
         address = Cat(self.visit.step, (oldest + self.visit.round)[: len(oldest)])
         m.d.comb += self.word.eq(words.read(register(m, address, "word_address")))
 
-        tag = Cat(slider.kind, slider.too_short)
+        tag = Cat(slider.kind, slider.final, slider.misfit)
         tags = Ram(m, "tags", len(tag), self._depth)
-        tags.write(newest, Cat(entry.kind, entry.too_short), round_stored)
+        tags.write(newest, Cat(entry.kind, entry.final, entry.misfit), round_stored)
         m.d.comb += tag.eq(tags.read(register(m, oldest + slider.peek, "tag_address", oldest.shape())))
         return m

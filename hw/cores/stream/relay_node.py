@@ -39,6 +39,8 @@ class RelayNode(Component):
         prior: L.
         old: P.
         messages: in ones' complement.
+        hold: a cycle before the output, that P′ is to be P.
+        changes_sign: with the output.
     """
 
     def __init__(
@@ -52,9 +54,9 @@ class RelayNode(Component):
         self._messages = [f"message_{edge}" for edge in range(degree)]
         super().__init__(
             {"prior": In(formats.magnitude), "old": In(signed(posterior_bits))}
-            | {"strength": In(strengths.layout)}
+            | {"strength": In(strengths.layout), "hold": In(1)}
             | {name: In(formats.message) for name in self._messages}
-            | {"posterior": Out(signed(posterior_bits))}
+            | {"posterior": Out(signed(posterior_bits)), "changes_sign": Out(1)}
         )
         self.messages = [getattr(self, name) for name in self._messages]
 
@@ -91,5 +93,8 @@ class RelayNode(Component):
 
         top = total[bits - 1 :]
         extreme = Cat((~total[-1]).replicate(bits - 1), total[-1])
-        m.d.comb += self.posterior.eq(register(m, Mux(top.any() & ~top.all(), extreme, total[:bits]), "new"))
+        old = delayed(m, self.old, self._latency - 1, "old")
+        new = Mux(self.hold, old.as_unsigned(), Mux(top.any() & ~top.all(), extreme, total[:bits]))
+        m.d.comb += self.posterior.eq(register(m, new, "new"))
+        m.d.comb += self.changes_sign.eq(self.posterior[-1] ^ register(m, old[-1], "was_negative"))
         return m

@@ -9,10 +9,12 @@ from ...lib.logic import record
 from .connections import slider_to_queue, slider_to_sequencer, slider_to_syndromes
 from .schedule import READ_CYCLES, Schedule
 
-__all__ = ["ADMIT_CYCLES", "Slider"]
+__all__ = ["ADMIT_CYCLES", "REPORT_CYCLES", "Slider"]
 
 ADMIT_CYCLES = 1 + READ_CYCLES + 1
 """For a round that is stored: one in WAIT, the read of its kind, and the register of `admit`."""
+REPORT_CYCLES = 2
+"""From `halts` to the result: one in DECODE, and one in REPORT."""
 
 
 class Slider(Component):
@@ -80,14 +82,13 @@ class Slider(Component):
                 m.d.sync += peeking[0].eq(1)
                 m.next = "PEEK"
             with m.State("PEEK"), m.If(peeking[-1]):
-                is_final = queue.kind == len(fold.kinds) - 1
                 for round_ in range(schedule.window):
                     with m.If(place[round_]):
                         m.d.sync += sequencer.kinds[round_].eq(queue.kind)
                 m.d.sync += [admitted.eq(admitted + 1), present.eq(present | place), place.eq(place << 1)]
-                m.d.sync += [sequencer.admit.eq(place), is_last.eq(is_final)]
-                m.d.sync += too_short.eq(is_final & queue.too_short)
-                with m.If(is_final | place[-1]):
+                m.d.sync += [sequencer.admit.eq(place), is_last.eq(queue.final)]
+                m.d.sync += too_short.eq(queue.final & queue.misfit)
+                with m.If(queue.final | place[-1]):
                     m.next = "DECODE"
                 with m.Else():
                     m.next = "WAIT"

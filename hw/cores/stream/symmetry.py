@@ -28,13 +28,15 @@ _MOST_FOR_A_TARGET = 8
 _MOST_REFINEMENTS = 5000
 
 
-def free_groups(checks: int, shapes: Sequence[Shape]) -> dict[int, Group]:
+def free_groups(bases: Sequence[int], shapes: Sequence[Shape]) -> dict[int, Group]:
     """Return, by their size, groups of symmetries in which only the identity fixes any check or fault.
 
-    Only the first group of each size is kept and extended. It warns if a limit may have hidden a size.
+    `bases` has that of each check, which a symmetry keeps. Only the first group of each size is kept and
+    extended. It warns if a limit may have hidden a size.
     """
+    checks = len(bases)
     identity = tuple(range(checks + len(shapes)))
-    search = _Search(checks, shapes)
+    search = _Search(bases, shapes)
     moving = [each for each in search.symmetries() if _moves_everything(each)]
     groups = {1: [identity]}
     unexplored: list[list[Permutation]] = [[]]
@@ -51,9 +53,9 @@ def free_groups(checks: int, shapes: Sequence[Shape]) -> dict[int, Group]:
     missing = [checks // size for size in range(common, 1, -1) if common % size == 0 and size not in groups]
     if search.cut_short and missing:
         warn(
-            "the search for the circuit's symmetries stopped at its limit, so it may have missed a core that "
-            f"serves {' or '.join(map(str, missing))} checks a cycle. The cores that it offers are correct. "
-            "If the circuit has parts that share no fault, give each a core of its own"
+            "the search for the circuit's symmetries stopped at its limit, so it may have missed a small "
+            f"core that serves {' or '.join(map(str, missing))} checks a cycle. The cores that it offers "
+            "are correct. If the circuit has parts that share no fault, give each a core of its own"
         )
     return groups
 
@@ -78,8 +80,8 @@ def _generate(identity: Permutation, generators: list[Permutation]) -> Group | N
 
 
 class _Search:
-    def __init__(self, checks: int, shapes: Sequence[Shape]) -> None:
-        self._checks, self._shapes = checks, shapes
+    def __init__(self, bases: Sequence[int], shapes: Sequence[Shape]) -> None:
+        self._bases, self._checks, self._shapes = np.array(bases, np.uint64), len(bases), shapes
         edges = [(fault, lag, check) for fault, shape in enumerate(shapes) for lag, check in shape.checks]
         self._faults, lags, self._ends = np.array(edges).T
         self._lags = scramble(lags)
@@ -89,12 +91,12 @@ class _Search:
         # Faults that differ only in their observables keep their order.
         twins: Counter[object] = Counter()
         self._numbers = {}
-        for number, shape in enumerate(shapes, checks):
+        for number, shape in enumerate(shapes, len(bases)):
             self._numbers[shape.checks, twins[shape.checks]] = number
             twins[shape.checks] += 1
 
     def symmetries(self) -> Iterator[Permutation]:
-        plain = self._refined(np.zeros(self._checks, np.uint64))
+        plain = self._refined(self._bases)
         source = self._marked(plain, 0)
         for target in np.flatnonzero(plain == plain[0])[1:]:
             matchings = self._matchings(source, self._marked(plain, target))

@@ -4,9 +4,10 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import data, memory
 
 from ...lib.component import Component, In, Out
-from ...lib.logic import any_of, carried, delayed, register, wire
+from ...lib.logic import any_of, carried, delayed, register, shifted_in, wire
 from ...lib.ram import Ram
 from .connections import slider_to_syndromes
 from .schedule import READ_CYCLES, Schedule
@@ -53,7 +54,7 @@ class Syndromes(Component):
         variable_visit: `measured` follows `READ_CYCLES` later, and `flips` at `posterior_cycle`.
         measured: the detectors of a step. An opening pass loads them.
         check_visit: `targets`, the syndromes that its checks must meet, follow at `TARGET_CYCLE`.
-        trouble: the rounds with an unsatisfied check.
+        trouble: for each basis, the rounds with an unsatisfied check.
     """
 
     def __init__(self, schedule: Schedule, observables: int) -> None:
@@ -67,13 +68,15 @@ class Syndromes(Component):
                 "flips": In(len(schedule.shapes)),
                 "check_visit": In(schedule.visit),
                 "targets": Out(lanes),
-                "trouble": Out(schedule.window),
+                "trouble": Out(data.ArrayLayout(schedule.window, schedule.fold.bases)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        changes, flipped_observables = self._effects(m, self._collected(m, self.flips, "flipped"))
+        changes, flipped_observables = self._effects(
+            m, shifted_in(m, self.flips, self._schedule.steps, "flipped")
+        )
         update = self._updates(m, changes)
 
         observables = self.slider.observables
@@ -84,7 +87,9 @@ class Syndromes(Component):
 
         # The detectors pass no network, and wait for as long instead.
         wait = self._schedule.posterior_cycle + _NETWORK_CYCLES - READ_CYCLES
-        detectors = self._collected(m, delayed(m, self.measured, wait, "measured"), "detectors")
+        detectors = shifted_in(
+            m, delayed(m, self.measured, wait, "measured"), self._schedule.steps, "detectors"
+        )
         syndromes = wire(m, self._with_carry(m, update, detectors), "syndromes")
         self._find_trouble(m, update, syndromes)
         self._keep_targets(m, update, syndromes)
@@ -126,16 +131,25 @@ class Syndromes(Component):
 
     def _find_trouble(self, m: Module, update: _Update, syndromes: Value) -> None:
         """Keep each round's residual, which is its syndromes less those of the estimate."""
-        rounds = self._schedule.window
-        residuals = Ram(m, "residuals", len(syndromes), rounds)
-        changed = residuals.peek(update.round) ^ update.change
-        residual = wire(m, Mux(update.opens, syndromes, changed), "residual")
+        schedule, rounds = self._schedule, self._schedule.window
+        # A word is read and written in one cycle, which `Ram` forbids. This memory then gives the old one.
+        m.submodules.residuals = residuals = memory.Memory(
+            shape=len(syndromes), depth=max(2, rounds), init=[]
+        )
+        read, write = residuals.read_port(domain="comb"), residuals.write_port()
+        residual = wire(m, Mux(update.opens, syndromes, read.data ^ update.change), "residual")
         inside = wire(m, update.lag.any() & (update.round < rounds), "inside")
-        residuals.write(update.round, residual, inside)
+        m.d.comb += [read.addr.eq(update.round), write.addr.eq(update.round)]
+        m.d.comb += [write.data.eq(residual), write.en.eq(inside)]
 
-        unsatisfied = register(m, register(m, residual, "new_residual").any(), "unsatisfied")
+        new_residual = register(m, residual, "new_residual")
         updated = carried(m, Mux(inside, 1 << update.round, 0)[:rounds], _TEST_CYCLES, "updated")
-        m.d.sync += self.trouble.eq(self.trouble & ~updated | Mux(unsatisfied, updated, 0))
+        lanes = [schedule.check_bases(lane) for lane in range(len(schedule.check_slots))]
+        bases = [basis for in_a_step in zip(*lanes, strict=True) for basis in in_a_step]
+        for basis, trouble in enumerate(self.trouble):
+            checks = Cat(bit for bit, each in zip(new_residual, bases, strict=True) if each == basis)
+            unsatisfied = register(m, checks.any(), f"unsatisfied_{basis}")
+            m.d.sync += trouble.eq(trouble & ~updated | Mux(unsatisfied, updated, 0))
 
     def _keep_targets(self, m: Module, update: _Update, syndromes: Value) -> None:
         """Keep each round's syndromes as it opened, for the check lanes."""
@@ -147,29 +161,23 @@ class Syndromes(Component):
         step = delayed(m, visit.step, READ_CYCLES, "target_step")
         m.d.comb += self.targets.eq(register(m, whole.word_select(step, len(self.targets)), "step_targets"))
 
-    def _collected(self, m: Module, lanes: Value, name: str) -> Value:
-        """Return the values of the last `steps` cycles, the oldest in the lowest bits."""
-        whole = Signal(len(lanes) * self._schedule.steps, name=name, reset_less=True)
-        m.d.sync += whole.eq(Cat(whole[len(lanes) :], lanes))
-        return whole
-
     def _effects(self, m: Module, flips: Value) -> tuple[list[Value], Value]:
         """Return, a cycle later, what a round's flips do to the checks at each lag and to the observables."""
         schedule, lanes = self._schedule, len(self._schedule.shapes)
         on_check, on_observable = defaultdict(list), defaultdict(list)
         for edge in schedule.edges:
-            for step, check_step in enumerate(edge.check_steps):
-                check = check_step * len(schedule.check_slots) + edge.check_lane
-                on_check[edge.lag, check].append(flips[step * lanes + edge.variable_lane])
+            for step, end in enumerate(edge.ends):
+                if end:
+                    check = end.step * len(schedule.check_slots) + edge.check_lane
+                    on_check[end.lag, check].append(flips[step * lanes + edge.variable_lane])
         for lane, shapes in enumerate(schedule.shapes):
             for step, shape in enumerate(shapes):
-                for observable in shape.observables:
+                for observable in shape.observables if shape else ():
                     on_observable[observable].append(flips[step * lanes + lane])
 
+        checks = range(len(schedule.check_slots) * schedule.steps)
         changes = [
-            register(
-                m, Cat(Cat(on_check[lag, check]).xor() for check in range(schedule.fold.checks)), f"lag_{lag}"
-            )
+            register(m, Cat(Cat(on_check[lag, check]).xor() for check in checks), f"lag_{lag}")
             for lag in range(schedule.fold.reach + 1)
         ]
         observables = Cat(Cat(on_observable[at]).xor() for at in range(len(self.slider.observables)))

@@ -9,10 +9,13 @@ from amaranth import Cat, Const, Module, Value
 from ...lib.logic import any_of, local_copy, lookup, wire
 from .schedule import Place, Schedule
 
-__all__ = ["TABLE_CYCLES", "Tables"]
+__all__ = ["LANES_A_CLUSTER", "TABLE_CYCLES", "Tables"]
 
 TABLE_CYCLES = 1
 """From a visit to the values at its place, since the tables keep their own copy of its kind and step."""
+LANES_A_CLUSTER = 12
+"""That share one set of tables, and so lie near one another."""
+_MOST_ONE_HOT = 48  # more choices than this are picked by their number
 _Choice = TypeVar("_Choice", bound=Hashable)
 
 
@@ -23,7 +26,7 @@ class Tables:
     """
 
     def __init__(self, m: Module, schedule: Schedule, kind: Value, step: Value, name: str) -> None:
-        self._m, self._name, self._middle = m, name, schedule.fold.head
+        self._m, self._name, self._middle = m, name, schedule.fold.loop.head
         self._places = [(k, s) for k in range(1 << len(kind)) for s in range(1 << len(step))]
         self._steps = schedule.steps
         self._index = local_copy(m, Cat(step, kind), f"{name}_place")
@@ -43,6 +46,12 @@ class Tables:
             places[choice].add(place)
         if len(places) <= 1:
             return value_of(next(iter(places))) if places else Const(0)
+        if len(places) > _MOST_ONE_HOT:
+            values = [value_of(choice) for choice in places]
+            numbers = {place: number for number, here in enumerate(places.values()) for place in here}
+            return Cat(values).word_select(
+                self.constant(numbers, (len(values) - 1).bit_length()), len(values[0])
+            )
         picked = []
         for choice, here in places.items():
             value = value_of(choice)

@@ -3,24 +3,23 @@
 from itertools import product
 from typing import NamedTuple
 
-from amaranth import Cat, Module, Mux, Value, signed
+from amaranth import Cat, Module, Value, signed
 from amaranth.lib import data
 
 from ....model.decoding.relay_rule import RelayRule
 from ...lib.component import Component, In, Out
-from ...lib.logic import carried, delayed, register, wire
+from ...lib.logic import carried, delayed, local_copy, lookup, register
 from ...lib.ram import Ram
 from ...nodes.formats import Formats
 from ...nodes.variable_node import VariableNode
-from .connections import checks_to_variables, word_layout
+from .connections import checks_to_variables
+from .hints import HINTING_CYCLES
 from .relay_node import RelayNode
-from .schedule import READ_CYCLES, Place, Schedule
+from .schedule import Place, Schedule
 from .strengths import Strengths
-from .tables import TABLE_CYCLES, Tables
+from .tables import LANES_A_CLUSTER, TABLE_CYCLES, Tables
 
 __all__ = ["VariableLanes"]
-
-_LANES_A_CLUSTER = 12
 
 
 class _Duty(NamedTuple):
@@ -42,19 +41,21 @@ class _Cluster:
         self.strength = strengths.copy(self.tables, name)
         self.duties: dict[frozenset[Place], _Duty] = {}
         """By the places at which a lane has a variable."""
-        self.priors: dict[frozenset[tuple[Place, str]], Value] = {}
-        """By the parameter that a lane takes at each place."""
+        self.holds: dict[tuple[int, ...], Value] = {}
+        """By the basis that a lane serves in each step."""
 
 
 class VariableLanes(Component):
     """For each lane, from its μ to a new posterior and its ν. The posteriors are kept here.
 
-    An opening pass has no μ and no memory, and so sets the posteriors and every ν to the priors.
+    An opening pass has no μ and no memory, and so sets the posteriors and every ν to the priors. A basis
+    that a pass leaves out keeps its posteriors. Its μ are as they were, so it sends the same ν again.
 
     Members:
         coming_round: that of the next cycle's `visit`.
-        measured_priors: the queue's columns, `READ_CYCLES` after the visit.
+        priors: `READ_CYCLES` after the visit.
         flips: the lanes whose estimate has changed, at `posterior_cycle`.
+        hinting: the lanes whose posterior is below `hint_below`, `HINTING_CYCLES` after that.
     """
 
     def __init__(
@@ -64,6 +65,7 @@ class VariableLanes(Component):
         rule: RelayRule,
         posterior_bits: int,
         parameters: data.StructLayout,
+        priors: data.ArrayLayout,
     ) -> None:
         self._schedule = schedule
         self._formats = formats
@@ -76,8 +78,9 @@ class VariableLanes(Component):
                 "coming_round": In(range(schedule.window)),
                 "iteration": In(parameters["max_iter"].shape),
                 "parameters": In(parameters),
-                "measured_priors": In(word_layout(schedule, formats)["priors"].shape),
+                "priors": In(priors),
                 "flips": Out(len(schedule.shapes)),
+                "hinting": Out(len(schedule.shapes)),
             }
         )
 
@@ -93,21 +96,24 @@ class VariableLanes(Component):
         iterating_soon = carried(m, visit.valid & ~visit.opening, schedule.posterior_cycle - 1, "iterating")
 
         for lane, edges in enumerate(schedule.variable_edges):
-            if lane % _LANES_A_CLUSTER == 0:
+            if lane % LANES_A_CLUSTER == 0:
                 cluster = _Cluster(m, schedule, visit, strengths, f"lanes_{lane}")
-            keys = {place: variable.key for place, variable in schedule.variables(lane).items()}
+            keys = {place: variable.role.key for place, variable in schedule.variables(lane).items()}
             node = RelayNode(self._formats, strengths.format, bits, len(edges), schedule.relay_latency)
             m.submodules[f"relay_{lane}"] = node
             m.d.comb += [
-                node.prior.eq(self._prior(m, cluster, lane)),
+                node.prior.eq(self.priors[lane]),
                 node.old.eq(old.word_select(lane, bits)),
                 node.strength.eq(cluster.strength(keys)),
             ]
             new.append(node.posterior)
 
             duty = self._duty(m, cluster, lane, iterating_soon)
-            was_negative = delayed(m, node.old[-1], schedule.relay_latency, f"was_negative_{lane}")
-            m.d.comb += self.flips[lane].eq((node.posterior[-1] ^ was_negative) & duty.may_flip)
+            if schedule.fold.bases > 1:
+                m.d.comb += node.hold.eq(self._holds(m, cluster, lane))
+                hinting = node.posterior < self.parameters.hint_below
+                m.d.comb += self.hinting[lane].eq(delayed(m, hinting, HINTING_CYCLES, f"hinting_{lane}"))
+            m.d.comb += self.flips[lane].eq(node.changes_sign & duty.may_flip)
             self._connect_edges(m, node, duty.idle, lane)
 
         writes = carried(m, visit.valid, schedule.posterior_cycle, "writes")
@@ -127,21 +133,13 @@ class VariableLanes(Component):
             )
         return cluster.duties[served]
 
-    def _prior(self, m: Module, cluster: _Cluster, lane: int) -> Value:
-        """Return a lane's prior, `READ_CYCLES` after the visit: the queue's, or else a parameter."""
-        variables, columns = self._schedule.variables(lane), self._schedule.queue_columns
-        queued = {place: any(column.get(place[0]) == lane for column in columns) for place in variables}
-        names = {place: f"prior_{each.prior}" for place, each in variables.items() if not queued[place]}
-        wait, name = READ_CYCLES - TABLE_CYCLES, f"prior_{lane}"
-        if (needs := frozenset(names.items())) not in cluster.priors:
-            chosen = cluster.tables.choose(names, self.parameters.__getitem__)
-            cluster.priors[needs] = delayed(m, wire(m, chosen, name, self._formats.magnitude), wait, name)
-
-        for column, measured in zip(columns, self.measured_priors, strict=True):
-            if lane in column.values():
-                from_queue = delayed(m, cluster.tables.constant(queued, 1), wait, f"from_queue_{lane}")
-                return Mux(from_queue, measured, cluster.priors[needs])
-        return cluster.priors[needs]
+    def _holds(self, m: Module, cluster: _Cluster, lane: int) -> Value:
+        """Return whether the pass leaves a lane's basis alone, a cycle before `posterior_cycle`."""
+        if (bases := self._schedule.variable_bases(lane)) not in cluster.holds:
+            updates = self.visit.bases.bit_select(lookup(bases, self.visit.step, 1), 1)
+            wait = self._schedule.posterior_cycle - 2
+            cluster.holds[bases] = local_copy(m, delayed(m, ~updates, wait, f"holds_{lane}"), f"holds_{lane}")
+        return cluster.holds[bases]
 
     def _connect_edges(self, m: Module, relay: RelayNode, idle: Value, lane: int) -> None:
         """Bring each edge's μ to the sum, and send ν = P - μ back."""

@@ -22,6 +22,7 @@ class Walker(Component):
         starting: one-hot, in the cycle before a pass's first step. That round must not be wanted afterwards.
         coming_round: that of the next cycle's visit.
         kinds: of the window's rounds.
+        bases: for each, the rounds in which it is to be updated.
         opening: whether a pass that starts now opens a window.
     """
 
@@ -33,6 +34,7 @@ class Walker(Component):
                 "cancel": In(1),
                 "starting": Out(schedule.window),
                 "kinds": In(data.ArrayLayout(schedule.visit["kind"].shape, schedule.window)),
+                "bases": In(data.ArrayLayout(schedule.window, schedule.fold.bases)),
                 "opening": In(1),
                 "coming_round": Out(range(schedule.window)),
                 "visit": Out(schedule.visit),
@@ -58,6 +60,7 @@ class Walker(Component):
         with m.If(starts):
             m.d.sync += [free.eq(0), cycle.eq(0), visit.valid.eq(1), visit.ends.eq(schedule.steps == 1)]
             m.d.sync += [visit.kind.eq(one_hot_mux(choice, list(self.kinds))), visit.opening.eq(self.opening)]
+            m.d.sync += visit.bases.eq(Cat((choice & rounds).any() for rounds in self.bases))
         with m.Else():
             # `ends` and `free` are registers, and so are set in the cycle before the last.
             m.d.sync += visit.valid.eq(visit.valid & ~visit.ends)

@@ -1,0 +1,145 @@
+"""Dealing a round's checks and faults to lanes and steps, and its edges to the wires between the lanes."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from .fold import Fold
+from .rounds import Shape
+from .symmetry import Group
+
+__all__ = ["Dealing", "Edge", "End", "by_colouring", "by_symmetry"]
+
+# What a variable lane costs for each of these, in like units.
+_COSTS = {"edge": 8, "lane": 10, "queue column": 4, "hint": 2}
+_SPARE_LANES = 0.25
+
+
+class End(NamedTuple):
+    """Where an edge of the graph meets its check."""
+
+    lag: int
+    """How many rounds after the variable's the check lies."""
+    step: int
+
+
+class Edge(NamedTuple):
+    """The wires between a check lane and a variable lane. In a step they serve one edge, or none."""
+
+    number: int
+    check_lane: int
+    variable_lane: int
+    ends: tuple[End | None, ...]
+    """For each step of the variable's lane. No two are in one step of the check's."""
+
+
+class Dealing(NamedTuple):
+    check_slots: list[list[int | None]]
+    """For each check lane, its slot in each step."""
+    shapes: list[list[Shape | None]]
+    """For each variable lane, its fault in each step."""
+    edges: list[Edge]
+
+
+def by_symmetry(fold: Fold, group: Group) -> Dealing:
+    """Give each orbit of a group a lane, and each member a step.
+
+    In step t every lane serves the image, under member t, of what it serves in step 0. So no lane and no wire
+    is ever idle, and many edges have the same addresses.
+    """
+    checks, shapes = fold.checks, fold.shapes
+    orbits = [orbit for orbit in zip(*group, strict=True) if orbit[0] == min(orbit)]
+    slots: list[list[int | None]] = [list(orbit) for orbit in orbits if orbit[0] < checks]
+    faults = [[shapes[number - checks] for number in orbit] for orbit in orbits if orbit[0] >= checks]
+    places = _places(slots)
+    ends = [(lane, *check) for lane, orbit in enumerate(faults) for check in orbit[0].checks]
+    edges = [
+        Edge(number, places[slot][0], lane, tuple(End(lag, places[member[slot]][1]) for member in group))
+        for number, (lane, lag, slot) in enumerate(ends)
+    ]
+    return Dealing(slots, [list(orbit) for orbit in faults], edges)
+
+
+def by_colouring(fold: Fold, steps: int) -> Dealing:
+    """Deal any round into this many steps.
+
+    Neighbouring checks share a lane, and faults that need the same wires do. The edges between two lanes are
+    then coloured, so that no two of one colour share a step at either end. Each colour is a set of wires.
+    """
+    in_order: list[int | None] = [*sorted(range(fold.checks), key=fold.slot_bases.__getitem__)]
+    in_order += [None] * (-fold.checks % steps)
+    slots = [in_order[start : start + steps] for start in range(0, len(in_order), steps)]
+    places = _places(slots)
+    shapes = _share_lanes(fold, places, len(slots), steps)
+
+    edges: list[Edge] = []
+    for lane, served in enumerate(shapes):
+        to_lane = defaultdict(list)
+        for step, shape in enumerate(served):
+            for lag, slot in shape.checks if shape else ():
+                to_lane[places[slot][0]].append((step, End(lag, places[slot][1])))
+        for check_lane, pairs in sorted(to_lane.items()):
+            for colour in _coloured(pairs):
+                edges.append(Edge(len(edges), check_lane, lane, tuple(map(colour.get, range(steps)))))
+    return Dealing(slots, shapes, edges)
+
+
+def _places(slots: list[list[int | None]]) -> dict[int, tuple[int, int]]:
+    """Return the lane and the step of each slot."""
+    cells = ((slot, lane, step) for lane, served in enumerate(slots) for step, slot in enumerate(served))
+    return {slot: (lane, step) for slot, lane, step in cells if slot is not None}
+
+
+def _share_lanes(
+    fold: Fold, places: dict[int, tuple[int, int]], check_lanes: int, steps: int
+) -> list[list[Shape | None]]:
+    from .sharing import share_lanes  # Numba takes a while to import
+
+    needs = []
+    for shape in fold.shapes:
+        roles = [kind.variables[shape].role for kind in fold.kinds if shape in kind.variables]
+        edges = np.bincount([places[slot][0] for _, slot in shape.checks], minlength=check_lanes)
+        is_queued = any(role.readings or role.heralds for role in roles)
+        needs.append([*edges, 1, is_queued, max(len(role.hints) for role in roles)])
+    costs = [_COSTS["edge"]] * check_lanes + [_COSTS[name] for name in ("lane", "queue column", "hint")]
+    slots = [[slot for _, slot in shape.checks] for shape in fold.shapes]
+    lanes = 1 + int((1 + _SPARE_LANES) * len(needs)) // steps
+    cells = share_lanes(needs, costs, slots, [places[slot][0] for slot in range(fold.checks)], lanes, steps)
+    used = [served for served in cells.tolist() if max(served) >= 0]
+    return [[fold.shapes[number] if number >= 0 else None for number in served] for served in used]
+
+
+def _coloured(pairs: list[tuple[int, End]]) -> list[dict[int, End]]:
+    """Part edges, each a variable's step and its end, into as few colours as meet in one step of either lane.
+
+    Kőnig's theorem promises that. An edge takes a colour that is free at its variable. If its check has that
+    colour, the colour is first swapped with a free one along the path that they make from there.
+    """
+    # The number of the edge of each colour, at each step of the two lanes.
+    at_step: list[dict[int, dict[int, int]]] = [defaultdict(dict), defaultdict(dict)]
+    nodes = [(step, end.step) for step, end in pairs]
+
+    def paint(edge: int, colour: int) -> None:
+        for side, node in zip(at_step, nodes[edge], strict=True):
+            side[node][colour] = edge
+
+    for edge, (variable, check) in enumerate(nodes):
+        wanted, spare = (
+            min(set(range(len(used) + 1)) - used.keys()) for used in (at_step[0][variable], at_step[1][check])
+        )
+        path, side, node = [], 1, check
+        while (colour := wanted if side else spare) in at_step[side][node]:
+            path.append((at_step[side][node][colour], colour))
+            side, node = 1 - side, nodes[path[-1][0]][1 - side]
+        for other, colour in path:
+            del at_step[0][nodes[other][0]][colour], at_step[1][nodes[other][1]][colour]
+        for other, colour in path:
+            paint(other, wanted + spare - colour)
+        paint(edge, wanted)
+
+    colours: dict[int, dict[int, End]] = defaultdict(dict)
+    for step, painted in at_step[0].items():
+        for colour, edge in painted.items():
+            colours[colour][step] = pairs[edge][1]
+    return [colours[colour] for colour in sorted(colours)]
