@@ -46,7 +46,11 @@ def circuit(
     else:
         loaded = source.load(code)
         # Only a circuit that is to be decoded, or given other noise, has a limit on its rounds.
-        made = load_circuit(loaded, noise=noise, **options).source if noise else memory_circuit(loaded, **options)
+        made = (
+            load_circuit(loaded, noise=noise, **options).source
+            if noise
+            else memory_circuit(loaded, **options)
+        )
         bound = distance_bound(loaded, rounds=rounds, basis=basis)
     tell(f"{made.num_qubits:,} qubits; the circuit's distance is at most {bound}")
     if output is None:

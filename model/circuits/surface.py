@@ -28,7 +28,9 @@ def surface_distance(name: object) -> int | None:
     return int(found[1]) if found else None
 
 
-def surface_circuit(distance: int, *, rounds: int, p: float, basis: str, readout_error: float | None) -> stim.Circuit:
+def surface_circuit(
+    distance: int, *, rounds: int, p: float, basis: str, readout_error: float | None
+) -> stim.Circuit:
     """Return it with all four of stim's noises at `p`. The flip before a measurement is written as M(p)."""
     if basis not in _BASES:
         raise unknown_name("basis", basis, _BASES)

@@ -2,9 +2,9 @@
 
 from typing import Any, TypeAlias
 
-from ..circuits.load import CircuitLike, NamedCircuit, is_circuit, load_circuit
+from ..circuits.load import CircuitLike, is_circuit, load_circuit
 from ..circuits.surface import surface_distance
-from ..codes import Code, load_code
+from ..codes import load_code
 from ..files.source import Location
 from ..support.errors import InputError
 from .circuit import CircuitTask
@@ -16,9 +16,7 @@ __all__ = ["TaskLike", "load_source", "make_task", "refuse_options"]
 TaskLike: TypeAlias = CircuitLike | RoundTask | CircuitTask
 
 
-def load_source(
-    source: CircuitLike, *, hz: Location | None = None, transpose: bool = False
-) -> CircuitLike:
+def load_source(source: CircuitLike, *, hz: Location | None = None, transpose: bool = False) -> CircuitLike:
     """Read a code or a circuit, so that many tasks can be made of it."""
     if not is_circuit(source) and not surface_distance(source):
         return load_code(source, hz=hz, transpose=transpose)
