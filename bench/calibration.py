@@ -8,12 +8,16 @@ import argparse
 import tempfile
 from collections import Counter
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
+from amaranth import Module, Value
 from amaranth.back import rtlil
+from amaranth.lib import wiring
 from study import print_markdown
 
-from softsyn.hw import Core, Design, OperatingPoint
+from softsyn.hw import Design, OperatingPoint
+from softsyn.hw.cores.interface import core_ports
 from softsyn.hw.flow.yosys import synthesize_netlist
 from softsyn.hw.targets.families import FAMILIES
 from softsyn.model import Calibration, load_code, memory_circuit
@@ -71,37 +75,54 @@ def measured(path: Path) -> None:
     print(f"\n{path.name}: {fitted:.4f} bits, and the front end adds {quantized / fitted - 1:.1%}")
 
 
-def cells(design: Design) -> Counter[str]:
-    family = FAMILIES["ecp5"].with_multipliers()
+class Hollow(wiring.Component):
+    """A core's ports with nothing behind them."""
+
+    def elaborate(self, platform: object) -> Module:
+        return Module()
+
+
+def front_end_cells(design: Design) -> list[int]:
+    """Synthesize the front end alone, with the ports of the core behind it as ports of the top."""
+    front = design.architecture
+    hollow = Hollow(core_ports(front.core))
+    with mock.patch.object(type(front.core), "component", return_value=hollow):
+        top = front.component()
+        ports = [Value.cast(port) for each in (top, hollow) for *_, port in each.signature.flatten(each)]
+        text = rtlil.convert(top, name="top", ports=ports)
     with tempfile.TemporaryDirectory() as folder:
-        found = Counter(
-            synthesize_netlist(rtlil.convert(Core(design), name="top"), "top", family, Path(folder))
-        )
+        found = Counter(synthesize_netlist(text, "top", FAMILIES["ecp5"].with_multipliers(), Path(folder)))
     # As nextpnr counts them: a carry cell is two, and a RAM of look-up tables six.
-    found["cells"] = found["LUT4"] + 2 * found["CCU2C"] + 6 * found["TRELLIS_DPR16X4"]
-    return found
+    cells = found["LUT4"] + 2 * found["CCU2C"] + 6 * found["TRELLIS_DPR16X4"]
+    return [cells, found["TRELLIS_FF"], found["MULT18X18D"], found["DP16KD"]]
 
 
 def size() -> None:
     states = simulate(0.3, 0.05, FITTED)
     plain, leaky = Calibration.fit(*states[:2]), Calibration.fit(*states)
-    circuit = memory_circuit(CODE, rounds=12, p=0.002)
+    small, gross = (memory_circuit(load_code(name), rounds=12, p=0.002) for name in ("bb-72", "bb-144"))
     rows = []
     for name, code, calibrations in (
         ("`bb-72`", CODE, (plain, leaky)),
         ("`lp118-544`", load_code("lp118-544"), (plain,)),
-        ("`bb-72 --rounds 12`", circuit, (plain,)),
+        ("`bb-72 --rounds 12`", small, (plain,)),
+        ("`bb-144 --rounds 12`", gross, (plain, leaky)),
     ):
-        without = cells(Design(code))
         for calibration in calibrations:
             design = Design(code, calibration=calibration)
-            found, lanes = cells(design), design.beat_layout.size // 32
-            added = (found[kind] - without[kind] for kind in ("cells", "TRELLIS_FF", "MULT18X18D", "DP16KD"))
-            rows.append(
-                [name + ", with a leaked state" * (calibration is leaky), lanes, *(f"{n:,}" for n in added)]
-            )
-    headings = ["Core, at `--parallel 1`", "Lanes", "Logic cells", "Flip-flops", "Multipliers", "Block RAMs"]
-    print_markdown("What the front end adds on an ECP5, after Yosys", headings, rows)
+            front, leak = design.architecture, ", with a leaked state" * (calibration is leaky)
+            counts = front.places.lanes, front.delay_cycles, *front_end_cells(design)
+            rows.append([name + leak, *(f"{count:,}" for count in counts)])
+    headings = [
+        "At `--parallel 1`",
+        "Lanes",
+        "Cycles",
+        "Logic cells",
+        "Flip-flops",
+        "Multipliers",
+        "Block RAMs",
+    ]
+    print_markdown("The front end on an ECP5, after Yosys", headings, rows)
 
 
 def main() -> None:
