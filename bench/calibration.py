@@ -114,7 +114,7 @@ def size() -> None:
             counts = front.places.lanes, front.delay_cycles, *front_end_cells(design)
             rows.append([name + leak, *(f"{count:,}" for count in counts)])
     headings = [
-        "At `--parallel 1`",
+        "Core",
         "Lanes",
         "Cycles",
         "Logic cells",

@@ -10,6 +10,7 @@ from amaranth.lib import data, memory
 from ....model.calibration.front_end import BINS, FRACTION_BITS, OFFSET_BITS, FrontEnd
 from ...lib.component import Component, In, Out
 from ...lib.cost import Tally
+from ...lib.delay import LUT_RAM_DEPTH
 from ...lib.logic import held, wire
 from .places import WORD_BITS
 
@@ -17,6 +18,7 @@ __all__ = ["Converter", "converter_cycles", "count_converter_cells", "multiplier
 
 _STAGES = 5
 _DEEP_STAGES = 4  # those that a deep converter cuts in two
+_MOST_ROWS_IN_LUTS = 64  # Yosys puts more weights in block RAM
 _BIN_BITS = (BINS - 1).bit_length()
 
 
@@ -37,7 +39,12 @@ def count_converter_cells(tally: Tally, count: int, front: FrontEnd, rows: int, 
     projections = count * (1 + front.erases)
     tally.ram(count, 4 * front.llr_bits, rows * BINS // 4)  # a block RAM can trade its width for depth
     tally.multiply(count * multipliers_of(front), front.weight_widths[0], front.iq_bits)
-    tally.logic(projections, luts=170 + 90 * ((rows - 1) // 16), ffs=170 + 130 * deep)
+    tally.logic(projections, luts=170 + 100 * deep, ffs=170 + 100 * deep)
+    if rows > _MOST_ROWS_IN_LUTS:
+        for width in front.weight_widths:
+            tally.ram(count, width, rows)
+    else:
+        tally.logic(projections, luts=90 * ((rows - 1) // LUT_RAM_DEPTH))
     tally.logic(count, luts=80 * front.erases, ffs=(1 + deep) * (2 * front.iq_bits + front.llr_bits))
 
 
