@@ -14,9 +14,9 @@ class Estimate(Report):
     architecture: str
     parallel: int
     luts: int
-    """Logic cells of the whole bitstream, as nextpnr would count them. `ffs` and `brams` are beside it."""
+    """Logic cells of the whole bitstream, as nextpnr would count them. The other resources are beside it."""
     capacity: Report
-    """The same three of the board."""
+    """The same of the board."""
     fits: bool
     """Whether it leaves the room that routing needs."""
     boards: list[str]

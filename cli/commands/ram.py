@@ -46,7 +46,7 @@ def ram(
         raise InputError(f"{design} has no RAM to write; leave out --output, and set its parameters")
 
     described = design.architecture.describe_point(task.at(task.conditions, circuit))
-    facts = {"step": described["step"], **point.parameters}
+    facts = {"step": f"{described['step']:.5g}", **point.parameters}
     if output:
         with atomic_output(output) as stream:
             stream.write(ram_text(point.ram_words))

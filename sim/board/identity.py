@@ -55,7 +55,8 @@ def _with_iteration_bits(design: Design, width: int) -> Design:
     core = design.architecture
     if core.parameter_layout["max_iter"].width == width:
         return design
-    task = core.task.with_settings(max_iter=(1 << width) - 1)
+    derived = {"budget": None} if core.options.real_time else {}  # the core works that out again
+    task = core.task.with_settings(max_iter=(1 << width) - 1, **derived)
     return design_around(build(task, core.parallel, core.kind, core.options))
 
 

@@ -38,7 +38,7 @@ def test_the_beats_are_those_of_the_same_shot_with_no_sweep_bit_set(design, kind
         point.beats(swept, kind=kind)
 
 
-def test_a_front_end_takes_only_sweep_bits_that_are_zero(chip):
+def test_a_front_end_without_their_ports_takes_only_sweep_bits_that_are_zero(chip):
     calibration, read = chip(5)
     (shot,) = read(np.zeros((1, 15), int), [1, 3] * 6 + [0, 2, 4])
     swept, plain = (Design(each, calibration=calibration, **OPTIONS) for each in (SWEPT, line_memory(6)))
