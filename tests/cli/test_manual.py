@@ -2,13 +2,18 @@
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
+import stim
 
-from softsyn.model import load_code
+from softsyn.hw import Design, OperatingPoint
+from softsyn.model import CircuitDecoder, FixedPoint, load_code
+from softsyn.sim.board import simulated_board
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -67,3 +72,24 @@ def test_the_page_on_calibration(softsyn):
     result = names["result"]
     assert (np.load("errors.npy") == np.hstack([result.x_error, result.z_error])).all()
     assert np.mean((result.x_error == names["shots"].x_error).all(axis=1)) > 0.9
+
+
+@pytest.mark.long
+def test_the_page_on_a_lab(softsyn):
+    """Monday's design, simulated, stands in for the board on both days."""
+    shutil.copy(DOCS.parent / "tests" / "circuits" / "device3.stim", ".")
+    exec(blocks("lab.md", "python")[0], {})
+    assert run_lines(softsyn, "".join(blocks("lab.md", "sh"))) == blocks("lab.md", "text")[0]
+
+    programming, *lines = "".join(blocks("lab.md", "console")).replace("$ ", "").splitlines()
+    assert Path(programming.split()[3]).exists()
+    monday = stim.Circuit.from_file("monday.stim")
+    design = Design(monday, joint=True, calibration="monday.json")
+    with simulated_board(design) as port:
+        run_lines(softsyn, "\n".join(lines).replace("/dev/ttyUSB1", f"{port} --timeout 60"))
+
+    friday = stim.Circuit.from_file("friday.stim")
+    llrs = OperatingPoint(design, circuit=friday, calibration="friday.json").llrs(np.load("friday-run.npy"))
+    model = CircuitDecoder(friday, joint=True, window=(12, 9), arithmetic=FixedPoint())
+    flips = model.decode_batch(llrs, kind="llr", sweep_bits=np.load("friday-sweep.npy")).observables
+    assert Path("friday.01").read_text().split() == [str(int(flip)) for (flip,) in flips] and flips.any()
