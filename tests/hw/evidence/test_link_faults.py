@@ -6,9 +6,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from amaranth import ClockDomain, Module
 from amaranth.lib import data
-from amaranth.sim import Simulator
+from rule_bench import RuleBench
 
 import softsyn.hw
 from softsyn.hw.cores.interface import Framing
@@ -19,11 +18,11 @@ FIRST, SECOND, THIRD = 0x80000001, 0x00000001, 0
 MOST_BEATS = 4
 
 
-class Trial:
+class Trial(RuleBench):
     """Sends requests to the reader of a stand-in for a design, and lists the rules that were broken."""
 
     def __init__(self, seed, hw=lambda module: importlib.import_module(f"softsyn.hw.{module}")):
-        self.rng, self.broken = np.random.default_rng(seed), set()
+        self.rng = np.random.default_rng(seed)
         self.value_bits, self.word_bits, self.depth, self.pace = self.rng.integers(
             [40, 2, 2, 7], [200, 25, 9, 30]
         ).tolist()
@@ -38,18 +37,7 @@ class Trial:
         self.reader, self.ram = hw("link.request").RequestReader(design, FIRST), {}
 
     def run(self):
-        m = Module()
-        m.domains.sync = self.domain = ClockDomain()
-        m.submodules.reader = self.reader
-        simulator = Simulator(m)
-        simulator.add_clock(1e-8)
-        simulator.add_testbench(self.everything)
-        simulator.run()
-        return self.broken
-
-    def expect(self, holds, rule):
-        if not holds:
-            self.broken.add(rule)
+        return self.broken_by(self.reader)
 
     async def tick(self, ctx):
         if (port := ctx.get(self.reader.ram)).write:
@@ -128,9 +116,7 @@ class Trial:
         await self.holds(ctx, THIRD, "0 is an edition like any other")
 
 
-@pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(2, 20))]
-)
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(1, 20))])
 def test_a_reader_of_random_sizes_keeps_every_rule(seed):
     assert Trial(seed).run() == set()
 

@@ -10,9 +10,9 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from amaranth import ClockDomain, Module, signed
+from amaranth import Module, signed
 from amaranth.lib import data, wiring
-from amaranth.sim import Simulator
+from rule_bench import RuleBench
 
 import softsyn.hw
 from softsyn.hw.cores.front.places import WORD_BITS, Places
@@ -80,14 +80,14 @@ def random_numbers(rng, front, count):
     return np.hstack([tables, rng.integers(-BINS, BINS, (count, len(front.weight_widths)))])
 
 
-class Trial:
+class Trial(RuleBench):
     """Runs random experiments with stalls, resets and new numbers, and lists the rules that were broken."""
 
     def __init__(self, seed, hw=lambda module: importlib.import_module(f"softsyn.hw.{module}")):
         self.rng, self.core = np.random.default_rng([seed, 1]), random_core(seed)
         self.front = FrontEnd(int(self.rng.choice([6, 11, 18])), 1, seed % 4 > 1, LLR_BITS)
         self.places = places = hw("cores.front.places").Places(self.core)
-        self.sharing, self.broken = Sharing.of(places.lanes, self.front), set()
+        self.sharing = Sharing.of(places.lanes, self.front)
 
         self.core.ports = Ports(core_ports(self.core))
         samples = data.ArrayLayout(hw("cores.front.converter").sample_layout(self.front), places.lanes)
@@ -106,19 +106,7 @@ class Trial:
         return self.of_qubit[read[Places(self.core).served(read)]]
 
     def run(self):
-        m = Module()
-        m.domains.sync = self.domain = ClockDomain()
-        m.submodules.dut = self.dut
-        simulator = Simulator(m)
-        simulator.add_clock(1e-8)
-
-        simulator.add_testbench(self.everything)
-        simulator.run()
-        return self.broken
-
-    def expect(self, holds, rule):
-        if not holds:
-            self.broken.add(rule)
+        return self.broken_by(self.dut)
 
     def experiment(self):
         """Return its beats, and for each the LLRs and a mask of those in use. No slot is involved."""

@@ -124,7 +124,17 @@ def test_axi_rewrites_it_for_a_device_that_has_drifted(design, leaky, chip, tmp_
 
 @pytest.mark.parametrize("interface", ["plain", pytest.param("axis", marks=pytest.mark.long)])
 def test_the_generated_files_lint_and_pass_their_bench(design, tmp_path, interface):
-    files = generate(design, tmp_path, interface=interface, p=0.01)
+    assert_lints_and_passes(generate(design, tmp_path, interface=interface, p=0.01), tmp_path)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("interface", ["plain", "axis"])
+def test_so_do_those_of_a_streaming_core_with_its_own_ram(chip, ring_memory, tmp_path, interface):
+    design = Design(ring_memory(), window=(5, 3), max_iter=20, priors="ram", calibration=chip(8, states=3)[0])
+    assert_lints_and_passes(generate(design, tmp_path, interface=interface), tmp_path)
+
+
+def assert_lints_and_passes(files, tmp_path):
     lint = ["--lint-only", "-Wall", files.waivers.name, files.verilog.name]
     run_verilator(lint, folder=tmp_path, log=tmp_path / "log")
     sources = {path.name: path.read_text() for path in (files.bench, files.verilog)}

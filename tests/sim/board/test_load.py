@@ -37,6 +37,10 @@ class Lab:
             result, _ = decode_raw_on_board(connection, self.design.setup, self.shots)
         for field in "observables", "iterations", "converged":
             np.testing.assert_array_equal(getattr(result, field), getattr(self.expected, field), field)
+        latency, windows = self.design.architecture.latency, self.design.architecture.results(11)
+        assert (
+            result.cycles <= latency.cycles_per_iteration * result.iterations + latency.fixed_cycles * windows
+        ).all()
         return connection.loads
 
     def load_request(self):
@@ -81,7 +85,13 @@ def test_the_ram_is_loaded_only_when_it_holds_another_edition(built, drifted, fr
     assert [lab.loads(fresh_board) for lab in turns] == [0, 1, 0, 1]
 
 
-@pytest.mark.parametrize("fault", ["damaged", "cut short", "too short", "too long"])
+@pytest.mark.parametrize(
+    "fault",
+    [
+        "damaged",
+        *(pytest.param(each, marks=pytest.mark.long) for each in ("cut short", "too short", "too long")),
+    ],
+)
 def test_a_load_that_fails_leaves_no_edition(built, drifted, fresh_board, cable, fault):
     """Another host's LOAD has overwritten words, so neither its edition nor the earlier one may pass."""
     body = drifted.load_request()
@@ -98,6 +108,7 @@ def test_a_load_that_fails_leaves_no_edition(built, drifted, fresh_board, cable,
     line.unplug()
 
 
+@pytest.mark.long
 def test_a_whole_load_from_another_host_passes(drifted, fresh_board, cable):
     line = cable(fresh_board)
     line.to_board.append(lambda identify: frame(drifted.load_request()) + b"\xc0" * 2000 + identify)
@@ -112,6 +123,7 @@ def test_a_damaged_load_is_sent_again(drifted, fresh_board, cable):
     line.unplug()
 
 
+@pytest.mark.long
 def test_a_decode_that_the_line_turns_into_a_load_spoils_no_result(built, fresh_board, cable):
     line = cable(fresh_board)
     line.to_board += [intact, intact, flipped(0, Kind.DECODE ^ Kind.LOAD)]
@@ -119,6 +131,7 @@ def test_a_decode_that_the_line_turns_into_a_load_spoils_no_result(built, fresh_
     line.unplug()
 
 
+@pytest.mark.long
 def test_a_board_that_never_keeps_its_ram_is_reported(drifted, fresh_board, cable):
     def other_edition(packet):
         body = bytearray(*Unframer().feed(packet))
@@ -133,6 +146,7 @@ def test_a_board_that_never_keeps_its_ram_is_reported(drifted, fresh_board, cabl
     line.unplug()
 
 
+@pytest.mark.long
 def test_a_board_with_a_front_end_passes_its_test(built, fresh_board):
     stimulus = Stimulus(built.design, 20)
     verdict = check_board(stimulus, stimulus.numbers(disturbed=False), fresh_board, timeout=PATIENT)
