@@ -12,7 +12,8 @@ from .symmetry import Group
 __all__ = ["Dealing", "Edge", "End", "by_colouring", "by_symmetry"]
 
 # What a variable lane costs for each of these, in like units.
-_COSTS = {"edge": 8, "lane": 10, "queue column": 4, "hint": 2}
+_EDGE_COST = 8
+_COSTS = {"lane": 10, "queued": 10, "queued at the end": 5, "hint": 2}
 _SPARE_LANES = 0.25
 
 
@@ -98,11 +99,12 @@ def _share_lanes(
 
     needs = []
     for shape in fold.shapes:
-        roles = [kind.variables[shape].role for kind in fold.kinds if shape in kind.variables]
+        roles = [kind.variables[shape].role if shape in kind.variables else None for kind in fold.kinds]
         edges = np.bincount([places[slot][0] for _, slot in shape.checks], minlength=check_lanes)
-        is_queued = any(role.readings or role.heralds for role in roles)
-        needs.append([*edges, 1, is_queued, max(len(role.hints) for role in roles)])
-    costs = [_COSTS["edge"]] * check_lanes + [_COSTS[name] for name in ("lane", "queue column", "hint")]
+        queued = [bool(role and (role.readings or role.heralds)) for role in roles]
+        hints = max(len(role.hints) for role in roles if role)
+        needs.append([*edges, 1, any(queued[:-1]), queued[-1], hints])
+    costs = [_EDGE_COST] * check_lanes + list(_COSTS.values())
     slots = [[slot for _, slot in shape.checks] for shape in fold.shapes]
     lanes = 1 + int((1 + _SPARE_LANES) * len(needs)) // steps
     cells = share_lanes(needs, costs, slots, [places[slot][0] for slot in range(fold.checks)], lanes, steps)

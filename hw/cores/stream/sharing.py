@@ -20,7 +20,7 @@ _MOST_SWAPS = 4_000_000
 # A part costs `_PRESENT` if any step needs it, and up to `_CROWDED` more as more steps do. That leads the
 # search towards emptying the parts that few steps need.
 _PRESENT, _CROWDED = 32, 64
-_FIRST_TOLERANCE = 200
+_FIRST_TOLERANCE = 100
 _NOBODY = -1
 
 
