@@ -30,7 +30,7 @@ def synthesize_netlist(rtlil: str, top: str, family: Family, folder: Path) -> di
         "techmap -map compare_map.v",
         # Amaranth's alias for an array's element, `x[0]`, would collide in ABC9 with bit 0 of `x`.
         "opt_clean -purge",
-        f"{family.synthesis} -top {top} -run :map_ffs",
+        *_until_flip_flops(family, top),
         # The flip-flops of a tile share their reset and enable, so one with few loads wastes a tile.
         "dfflegalize -cell $_DFF_?_ 01 -cell $_DFFE_??_ 01 -cell $_DFF_???_ 01 -cell $_SDFF_???_ r"
         " -cell $_SDFFE_????_ r -cell $_SDFFCE_????_ r -mince 8 -minsrst 16",
@@ -47,6 +47,14 @@ def synthesize_netlist(rtlil: str, top: str, family: Family, folder: Path) -> di
     run_tool(command, folder=folder, log=folder / "yosys.out")
 
     netlist = json.loads((folder / NETLIST).read_text())
+    family.restore_rams(netlist["modules"][top], folder)
     family.tidy_netlist(netlist["modules"][top])
     (folder / NETLIST).write_text(json.dumps(netlist))
     return dict(json.loads((folder / "cells.json").read_text())["design"]["num_cells_by_type"])
+
+
+def _until_flip_flops(family: Family, top: str) -> list[str]:
+    steps = f"{family.synthesis} -top {top} -run"
+    if not family.map_rams:
+        return [f"{steps} :map_ffs"]
+    return [f"{steps} :map_ram", *family.map_rams, f"{steps} map_ffram:map_ffs"]

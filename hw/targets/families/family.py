@@ -1,9 +1,10 @@
 """What the flow needs to know of an FPGA family."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from amaranth import Instance, Module, Signal, Value
@@ -63,6 +64,10 @@ class Family:
     """Returns a cell that drives a signal with a bit, which synthesis can neither see nor remove."""
     synthesis: str
     """The Yosys command that maps to the family's cells."""
+    map_rams: Sequence[str] = ()
+    """Commands in place of its step `map_ram`, if that will not do."""
+    restore_rams: Callable[[Netlist, Path], None] = lambda netlist, folder: None
+    """Mends the netlist from what those commands have left in the folder."""
     tidy_netlist: Callable[[Netlist], None] = lambda netlist: None
     router: str
     pins_option: str

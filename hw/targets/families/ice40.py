@@ -8,6 +8,7 @@ from amaranth.lib import io
 
 from ...lib.cost import CellCosts
 from .family import Family, Pll
+from .ram_contents import MAP_RAMS, restore_ram_contents
 
 __all__ = ["ICE40"]
 
@@ -61,6 +62,8 @@ ICE40 = Family(
     ),
     constant=_constant,
     synthesis="synth_ice40",
+    map_rams=MAP_RAMS,
+    restore_rams=restore_ram_contents,
     router="nextpnr-ice40",
     pins_option="--pcf",
     pins_suffix=".pcf",
