@@ -31,14 +31,16 @@ test-long: setup
 DEMO := lp118-544
 DEMO_CORE := $(DEMO) --architecture folded --parallel 8
 demo: setup
-	@echo "== 1/4: Verilog"
+	@echo "== 1/5: Verilog"
 	$(BIN)/softsyn generate $(DEMO_CORE) -o build/demo
-	@echo "== 2/4: co-simulation against the model"
+	@echo "== 2/5: co-simulation against the model"
 	$(BIN)/softsyn cosim $(DEMO_CORE) --frames 500
-	@echo "== 3/4: fixed point against float"
+	@echo "== 3/5: fixed point against float"
 	$(BIN)/softsyn compare $(DEMO) --shots 100000
-	@echo "== 4/4: a bitstream"
+	@echo "== 4/5: a bitstream"
 	$(BIN)/softsyn synth $(DEMO_CORE) --board ecpix5-85f -o build/demo
+	@echo "== 5/5: the bitstream's routed netlist against the model"
+	$(BIN)/softsyn board test $(DEMO_CORE) --simulate --bitstream build/demo/softsyn_lp118_544_x.bit --frames 5 --no-corners
 	@echo "For a faster and larger core, leave out --architecture; docs/hardware.md has the figures."
 
 bench-hw: setup

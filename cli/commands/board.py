@@ -108,6 +108,7 @@ def test(
     front_end: FrontEndOptions,
     link: PortOptions,
     frames: Frames = 200,
+    corners: Annotated[bool, option("Send the corner cases too, after the frames of the channel.")] = True,
     noise: NoiseOptions,
     seed: Seed = 0,
     replay: Annotated[
@@ -125,6 +126,8 @@ def test(
     wanted = stimulus.numbers(disturbed=False)
     if replay is not None:
         wanted = range(whole_number("the frame to replay", replay, 0, wanted[-1]), replay + 1)
+    elif not corners:
+        wanted = range(stimulus.frames)
     with link.reach(design) as line, progress_bar() as progress:
         verdict = check_board(stimulus, wanted, progress=progress, **line)
         if replay is not None:

@@ -3,10 +3,11 @@
 import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from ...model.support.errors import InputError
-from ..output import tell
+from ..progress import progress_bar
 from .common import option
 
 if TYPE_CHECKING:
@@ -21,6 +22,10 @@ class PortOptions:
     simulate: Annotated[
         bool, option("Instead of --port: the board's logic under Verilator.", "--simulate", panel="Link")
     ] = False
+    bitstream: Annotated[
+        Path | None,
+        option("With --simulate: what `synth` built, in place of the RTL.", panel="Link", metavar="FILE"),
+    ] = None
     timeout: Annotated[
         float | None,
         option("Seconds to wait for a late reply. Default: 0.5; simulated: 60.", panel="Link"),
@@ -29,6 +34,8 @@ class PortOptions:
     def __post_init__(self) -> None:
         if self.simulate == (self.port is not None):
             raise InputError("give either --port, the board's serial port, or --simulate")
+        if self.bitstream is not None and not self.simulate:
+            raise InputError("--bitstream goes with --simulate; `softsyn board program` loads a real board")
 
     @contextlib.contextmanager
     def reach(self, design: "Design") -> Iterator[dict[str, Any]]:
@@ -39,6 +46,9 @@ class PortOptions:
             return
         from ...sim.board.simulator import SIMULATION_TIMEOUT, simulated_board
 
-        tell("Generating the board's Verilog, and compiling it with Verilator")
-        with simulated_board(design) as port:
+        with contextlib.ExitStack() as stack:
+            with progress_bar() as progress:
+                port = stack.enter_context(
+                    simulated_board(design, bitstream=self.bitstream, progress=progress)
+                )
             yield {"port": port, "timeout": SIMULATION_TIMEOUT} | chosen

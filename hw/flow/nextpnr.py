@@ -15,11 +15,21 @@ from ..targets.families import FAMILIES
 from .programs import Program
 from .yosys import NETLIST
 
-__all__ = ["DEFAULT_PLACER", "PLACERS", "ROUTED", "USABLE_SPEED", "Routed", "place_and_route", "too_large"]
+__all__ = [
+    "DEFAULT_PLACER",
+    "PLACERS",
+    "ROUTED",
+    "ROUTED_NETLIST",
+    "USABLE_SPEED",
+    "Routed",
+    "place_and_route",
+    "too_large",
+]
 
 DEFAULT_PLACER = "heap"
 PLACERS = {"heap": ["--placer-heap-timingweight", "30"], "static": ["--placer", "static"]}
 ROUTED = "routed.txt"
+ROUTED_NETLIST = "routed.json"
 USABLE_SPEED = 0.97  # the rest is a margin for jitter
 _LOG = "nextpnr.log"
 
@@ -42,13 +52,14 @@ def place_and_route(
     placer: str = DEFAULT_PLACER,
     progress: Progress = silent,
 ) -> Routed:
-    """Turn the netlist in `folder` into `ROUTED`. It must fit, and meet the clock."""
+    """Turn the netlist in `folder` into `ROUTED` and `ROUTED_NETLIST`. It must fit, and meet the clock."""
     family, pins_file = FAMILIES[board.family], f"pins{FAMILIES[board.family].pins_suffix}"
     with naming(folder / pins_file):
         (folder / pins_file).write_text(pins)
     command = [Program.find(family.router).command, *board.device_options]
     command += ["--json", NETLIST, family.pins_option, pins_file]
     command += [family.routed_option, ROUTED, "--report", "timing.json", "--timing-allow-fail"]
+    command += ["--write", ROUTED_NETLIST]
     command += ["--freq", str(clock_mhz), "--seed", str(seed), *PLACERS[placer]]
     try:
         run_tool(command, folder=folder, log=folder / _LOG, time_limit=time_limit, watch=_Narrator(progress))

@@ -1,5 +1,6 @@
 """The whole flow, and its report."""
 
+import hashlib
 import json
 import os
 import time
@@ -24,14 +25,15 @@ from ..lib.tools import run_tool
 from ..link import BAUD
 from ..targets.boards import DEFAULT_BOARD, Board, find_board
 from ..targets.families import FAMILIES, Pll
-from .nextpnr import DEFAULT_PLACER, PLACERS, ROUTED, place_and_route, too_large
+from .nextpnr import DEFAULT_PLACER, PLACERS, ROUTED, ROUTED_NETLIST, place_and_route, too_large
 from .programs import Program
 from .top import BoardTop
 from .yosys import synthesize_netlist
 
-__all__ = ["REPORT_VERSION", "Synthesis", "board_pll", "synthesize"]
+__all__ = ["NETLIST_SUFFIX", "REPORT_SUFFIX", "REPORT_VERSION", "Synthesis", "board_pll", "synthesize"]
 
 REPORT_VERSION = 1
+REPORT_SUFFIX, NETLIST_SUFFIX = ".report.json", ".netlist.json"
 _HOPELESS = 1.3  # an estimate this far over the device is beyond its own error
 
 
@@ -48,6 +50,8 @@ class Synthesis(Report):
 
     bitstream: Path
     report: Path
+    netlist: Path | None
+    """For an ECP5: the cells as they were placed and routed."""
     clock_mhz: float
     fmax_mhz: float
     luts: int
@@ -106,8 +110,9 @@ def synthesize(
     clock_mhz, started = float(pll.mhz), time.monotonic()
     expected = announce_estimate(design.architecture, target, progress)
     work = folder / f"{name}-work"
-    bitstream, report_file = folder / (name + family.bitstream_suffix), folder / f"{name}.report.json"
-    check_outputs(bitstream, report_file)
+    bitstream, report_file = folder / (name + family.bitstream_suffix), folder / (name + REPORT_SUFFIX)
+    netlist = None if family.can_be_unpacked else folder / (name + NETLIST_SUFFIX)
+    check_outputs(bitstream, report_file, *filter(None, [netlist]))
     try:
         if expected.luts > _HOPELESS * target.capacity.luts:
             raise too_large(target, f"about {expected.luts:,} logic cells of {target.capacity.luts:,}")
@@ -151,6 +156,8 @@ def synthesize(
             "version": REPORT_VERSION,
             "bitstream": bitstream,
             "report": report_file,
+            "netlist": netlist,
+            "bitstream_sha256": hashlib.sha256((work / "packed").read_bytes()).hexdigest(),
             "board": target.name,
             "clock_mhz": clock_mhz,
             "fmax_mhz": routed.fmax_mhz,
@@ -168,6 +175,8 @@ def synthesize(
         }
     )
     (work / "packed").replace(report.bitstream)
+    if netlist:
+        (work / ROUTED_NETLIST).replace(netlist)
     with atomic_output(report.report) as stream:
         stream.write(json.dumps(report, indent=2, default=os.fspath) + "\n")
     return report

@@ -120,6 +120,7 @@ def test_a_wrong_bitstream_leaves_no_output(softsyn, link):
     [
         (("test", CODE), 2, "either --port"),
         (("test", CODE, "--port", "absent", "--simulate"), 2, "either --port"),
+        (("test", CODE, "--port", "absent", "--bitstream", "a.bit"), 2, "--bitstream goes with --simulate"),
         (("test", CODE, "--port", "absent"), 1, "cannot open absent: there is no such port"),
         (("test", CODE, "--simulate", "--frames", 0), 2, "frames must be"),
         (("test", CODE, "--simulate", "--replay", 9999), 2, "the frame to replay must be"),

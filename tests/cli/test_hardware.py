@@ -63,6 +63,9 @@ def test_a_real_bitstream(softsyn, code_file, board, mark):
     if board.startswith("ulx3s"):  # the UART's two pins have no pull-up, and the ESP32's two do
         (routed,) = Path("some folder").glob("*-work/routed.txt")
         assert routed.read_text().count(".PULLMODE UP") == 2
+        built = "--simulate", "--bitstream", report["bitstream"], "--frames", 2, "--no-corners"
+        verdict = succeed(softsyn, "board", "test", code_file, *built)
+        assert (verdict["frames"], verdict["stress_frames"], verdict["mismatches"]) == (2, 0, 0)
     assert report == json.loads(Path(report["report"]).read_text())
     assert report["fmax_mhz"] >= report["clock_mhz"] and report["seed"] == 3
     # Synthesis would delete a datapath whose results went nowhere.

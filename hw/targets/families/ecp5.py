@@ -82,6 +82,7 @@ ECP5 = Family(
     routed_option="--textcfg",
     packer="ecppack",
     bitstream_suffix=".bit",
+    can_be_unpacked=False,
     logic_cell="TRELLIS_COMB",
     ram_cell="DP16KD",
     flip_flop_prefix="TRELLIS_FF",

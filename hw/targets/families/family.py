@@ -75,6 +75,8 @@ class Family:
     routed_option: str
     packer: str
     bitstream_suffix: str
+    can_be_unpacked: bool
+    """Whether a bitstream can be turned back into logic. If not, its routed netlist is kept beside it."""
     logic_cell: str
     ram_cell: str
     flip_flop_prefix: str

@@ -70,6 +70,7 @@ ICE40 = Family(
     routed_option="--asc",
     packer="icepack",
     bitstream_suffix=".bin",
+    can_be_unpacked=True,
     logic_cell="ICESTORM_LC",
     ram_cell="ICESTORM_RAM",
     flip_flop_prefix="SB_DFF",

@@ -1,0 +1,1 @@
+"""What `synthesize` built, read back as gates that can be simulated."""
