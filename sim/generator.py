@@ -8,6 +8,7 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from ..hw.axi import AxiCore
+from ..hw.axi.width import checked_width
 from ..hw.cores.fit import announce_estimate
 from ..hw.design import Design, checked_design
 from ..hw.export.lint import waiver_file
@@ -21,7 +22,7 @@ from ..hw.targets.boards import DEFAULT_BOARD, find_board
 from ..model.files.atomic import atomic_output
 from ..model.files.guard import check_outputs
 from ..model.frames.noise import Conditions, PauliLike
-from ..model.support.errors import unknown_name, warn
+from ..model.support.errors import InputError, unknown_name, warn
 from ..model.support.reports import Progress, Report, silent
 from ..model.support.validation import output_folder
 from .testbench.bench import bench_text
@@ -57,6 +58,7 @@ def generate(
     folder: str | os.PathLike[str],
     *,
     interface: str = "plain",
+    axi_width: int | None = None,
     name: str | None = None,
     p: PauliLike | None = None,
     error_rate: ArrayLike | None = None,
@@ -69,6 +71,8 @@ def generate(
 
     Args:
         interface: "plain" for valid/ready ports, or "axis" for AXI4-Stream and AXI4-Lite.
+        axi_width: with "axis", the bits of both streams: a power of two from 32 to 512. They then have
+            TKEEP. By default each is as wide as a beat or a result.
         name: of the top module. By default it follows the design.
         p, sigma: the noise of the test vectors, of the manifest's parameters, and of the reset values
             of AXI and of any RAM; by default 0.05 and 0.3. A circuit has its own noise.
@@ -80,7 +84,8 @@ def generate(
         A report, with the `module`'s name, an `estimate` of its cells, and the path of each file.
 
     Raises:
-        InputError: if the name, the interface or the board is not valid, or the core cannot take the noise.
+        InputError: if the name, the interface, its width or the board is not valid, or the core cannot
+            take the noise.
         OSError: if a file cannot be written.
 
     Example:
@@ -94,6 +99,10 @@ def generate(
     design, folder, target = checked_design(design), output_folder(folder), find_board(board)
     if interface not in _INTERFACES:
         raise unknown_name("interface", interface, _INTERFACES)
+    if axi_width is not None:
+        if interface != "axis":
+            raise InputError('`axi_width` is for AXI streams; add `interface="axis"`, or leave it out')
+        axi_width = checked_width(axi_width)
     constraint = clock_constraint(
         "aclk" if interface == "axis" else "clk", target.clock_mhz if clock is None else clock
     )
@@ -101,8 +110,9 @@ def generate(
     point = OperatingPoint(design, **conditions._asdict())
     design, reset_values = point.design, point.parameters if interface == "axis" else None
     words = ram_text(point.ram_words)
-    name = module_name(design, name, variant=[reset_values, words] if words else reset_values)
-    top = PlainCore(design) if reset_values is None else AxiCore(design, reset_values)
+    variant = [reset_values, words] if words else reset_values
+    name = module_name(design, name, variant=[variant, axi_width] if axi_width else variant)
+    top = PlainCore(design) if reset_values is None else AxiCore(design, reset_values, axi_width=axi_width)
     described = manifest(design, top, name, interface=interface, conditions=conditions)
     refuse_port_name(name, described["ports"])
     for caution in design.architecture.cautions():

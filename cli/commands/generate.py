@@ -22,6 +22,13 @@ def generate(
     interface: Annotated[
         str, option("The ports: plain (valid/ready), or axis (AXI4-Stream and AXI4-Lite).")
     ] = "plain",
+    axi_width: Annotated[
+        int | None,
+        option(
+            "Bits of both AXI streams, with TKEEP: 32, 64, 128, 256 or 512. Default: as the core's own.",
+            metavar="BITS",
+        ),
+    ] = None,
     name: Annotated[
         str | None, option("Name of the Verilog module. By default it follows the design.")
     ] = None,
@@ -36,6 +43,7 @@ def generate(
             design,
             output,
             interface=interface,
+            axi_width=axi_width,
             name=name,
             board=build.board,
             clock=build.clock,

@@ -67,6 +67,9 @@ def manifest(
 def _axi(top: AxiCore) -> dict[str, Any]:
     return {
         "version": register_map.VERSION,
+        "width": top.width,
+        "beat_bytes": top.beat_bytes,
+        "result_bytes": top.result_bytes,
         "result_fields": {
             name: {"offset": field.offset, "width": field.width} for name, field in top.result_layout
         },

@@ -3,25 +3,20 @@
   reg awvalid = 0, wvalid = 0;
   wire awready, wready, bvalid;
   wire [1:0] bresp;
-  wire [§in_bits-1:0] in_tdata = in_llr;
-  wire [§out_bits-1:0] out_tdata;
-  wire out_tlast, out_tuser;
-  assign result = out_tdata;
+
+§streams
 
   §name core (
-    .aclk(clk), .aresetn(!rst),
-    .s_axis_tdata(in_tdata), .s_axis_tlast(in_last), .s_axis_tvalid(in_valid), .s_axis_tready(in_ready),
+    .aclk(clk), .aresetn(!rst),§keep_ports
+    .s_axis_tdata(in_tdata), .s_axis_tlast(in_tlast), .s_axis_tvalid(in_tvalid), .s_axis_tready(in_tready),
     .m_axis_tdata(out_tdata), .m_axis_tlast(out_tlast), .m_axis_tuser(out_tuser),
-    .m_axis_tvalid(out_valid), .m_axis_tready(out_ready),
+    .m_axis_tvalid(out_tvalid), .m_axis_tready(out_tready),
     .s_axil_awaddr(address), .s_axil_awprot(3'b0), .s_axil_awvalid(awvalid), .s_axil_awready(awready),
     .s_axil_wdata(data), .s_axil_wstrb(4'hf), .s_axil_wvalid(wvalid), .s_axil_wready(wready),
     .s_axil_bresp(bresp), .s_axil_bvalid(bvalid), .s_axil_bready(1'b1),
     .s_axil_araddr(8'b0), .s_axil_arprot(3'b0), .s_axil_arvalid(1'b0), .s_axil_arready(),
     .s_axil_rdata(), .s_axil_rresp(), .s_axil_rvalid(), .s_axil_rready(1'b1)
   );
-
-  always @(negedge clk)
-    if (out_valid && (out_tlast !== §last || out_tuser !== 0)) $fatal(1, "FAIL: wrong tlast or tuser");
 
   task set_parameter(input integer which, input [31:0] value);
     begin

@@ -21,6 +21,7 @@ class _Template(Template):
 def bench_text(top: PlainCore | AxiCore, name: str, *, vectors_file: str, vectors: Vectors) -> str:
     """Return the module `{name}_tb`, which runs a file of vectors through the module `name`."""
     design, fields, framing = top.design, dict(top.design.result_layout), top.design.architecture.framing
+    transfer_cycles = _transfer_cycles(top) if isinstance(top, AxiCore) else 0
     return _filled(
         "stream_bench.v" if framing.open_ended else "bench.v",
         name=name,
@@ -29,7 +30,9 @@ def bench_text(top: PlainCore | AxiCore, name: str, *, vectors_file: str, vector
         fingerprint=f"{design.architecture.fingerprint:08x}",
         frames=vectors.frames,
         words=vectors.words,
-        patience=2 * design.latency_cycles(vectors.most_iterations) + _CYCLES_OF_STALLS,
+        patience=2 * design.latency_cycles(vectors.most_iterations) + _CYCLES_OF_STALLS + transfer_cycles,
+        transfer_cycles=transfer_cycles,
+        timed=int(not transfer_cycles),
         parameters=len(design.architecture.parameter_layout.members),
         beats=framing.beats,
         beat_bits=framing.value_bits,
@@ -67,13 +70,30 @@ def _axi_device(top: AxiCore, name: str) -> str:
         f"{index}: address = 8'h{top.registers[port].address:02x};  // {port}"
         for index, (port, _) in enumerate(top.design.architecture.parameter_layout)
     )
+    last = "result[RESULT_BITS-1]" if top.design.architecture.framing.open_ended else 1
+    if top.width is None:
+        streams = _filled(
+            "axi_streams.v", last=last, in_bits=8 * top.beat_bytes, out_bits=8 * top.result_bytes
+        )
+    else:
+        sizes = {"beat_bytes": top.beat_bytes, "result_bytes": top.result_bytes}
+        streams = _filled("axi_wide_streams.v", last=last, transfer_bytes=top.width // 8, **sizes)
     return _filled(
         "axi_device.v",
         name=name,
         addresses=_lines(addresses, indent=8),
-        last="result[RESULT_BITS-1]" if top.design.architecture.framing.open_ended else 1,
-        in_bits=len(top.s_axis_tdata),
-        out_bits=len(top.m_axis_tdata),
+        streams=streams.rstrip(),
+        keep_ports=" .s_axis_tkeep(in_tkeep), .m_axis_tkeep(out_tkeep)," if top.width else "",
+    )
+
+
+def _transfer_cycles(top: AxiCore) -> int:
+    """Return a bound on the cycles that streams of a chosen width add to a frame, or to a window."""
+    if top.width is None:
+        return 0
+    framing = top.design.architecture.framing
+    return (
+        framing.linked_beats * (8 * top.beat_bytes // top.width + 2) + 8 * top.result_bytes // top.width + 2
     )
 
 

@@ -10,7 +10,8 @@ module §{name}_tb;
 
   localparam HEADER_WORDS = 2, FRAME_WORDS = PARAMETERS + BEATS + 1;
   localparam WORD_BITS = 32 + (BEAT_BITS > RESULT_BITS ? BEAT_BITS : RESULT_BITS);
-  localparam PATIENCE = 8 * (PARAMETERS + BEATS) + 32;
+  localparam PATIENCE = 8 * (PARAMETERS + BEATS) + 32 + §transfer_cycles;
+  localparam TIMED = §timed;  // 0 with AXI streams of a chosen width, whose transfers add to the latency
 
   reg clk = 0, rst = 1;
   reg in_valid = 0, in_last = 0, out_ready = 0;
@@ -61,7 +62,7 @@ module §{name}_tb;
       end
 
       while (out_valid !== 1) @(negedge clk);
-      if (frame % 2 == 0 && cycle - started != latency)
+      if (TIMED && frame % 2 == 0 && cycle - started != latency)
         $fatal(1, "FAIL: frame %0d took %0d cycles, not %0d", frame, cycle - started, latency);
       if (frame % 2 == 1) repeat (frame % 7) @(negedge clk);
       if (out_valid !== 1 || result !== expected) begin

@@ -155,6 +155,8 @@ def test_a_design_that_cannot_fit_is_refused_before_any_tool_runs(softsyn, paral
         ("generate bb-72 --parallel half", "full or auto"),
         ("generate bb-72 --joint --sector x", "leave out --sector"),
         ("generate bb-72 --bits 4 --step 0.25", "too narrow"),
+        ("generate bb-72 --interface axis --axi-width 48", "--axi-width must be a power of two from 32"),
+        ("generate bb-72 --axi-width 64", "add --interface axis"),
         ("generate bb-72 --name module", "cannot name a module"),
         ("generate bb-72 --preset gross-full", "is for bb-144"),
         ("cosim --preset taner-fast", "did you mean 'tanner-fast'"),

@@ -6,7 +6,14 @@ import random
 import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, RisingEdge, with_timeout
-from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiStreamBus, AxiStreamSink, AxiStreamSource
+from cocotbext.axi import (
+    AxiLiteBus,
+    AxiLiteMaster,
+    AxiStreamBus,
+    AxiStreamFrame,
+    AxiStreamSink,
+    AxiStreamSource,
+)
 
 from softsyn.sim.verify.benches.exchange import give_outcome, take_job
 
@@ -71,8 +78,9 @@ class Host:
         return [(reply.resp.name, int.from_bytes(reply.data, "little", signed=True)) for reply in replies]
 
     async def decode(self, packets):
+        """A packet is its bytes, or those and a bit of TKEEP for each."""
         for packet in packets:
-            self.source.send_nowait(packet)
+            self.source.send_nowait(AxiStreamFrame(*packet) if isinstance(packet, tuple) else packet)
         frames = [await self.sink.recv() for _ in packets]
         await self.source.wait()
         await ClockCycles(self.dut.aclk, 2)
@@ -90,7 +98,8 @@ async def run_script(dut):
     Clock(dut.aclk, 10, "ns", impl="gpi").start(start_high=False)
     host = Host(dut)
     await host.reset()
-    cocotb.start_soon(hold_until_taken(dut, "m_axis_t", ["data", "last", "user"]))
+    keep = ["keep"] * hasattr(dut, "m_axis_tkeep")
+    cocotb.start_soon(hold_until_taken(dut, "m_axis_t", ["data", "last", "user", *keep]))
     cocotb.start_soon(hold_until_taken(dut, "s_axil_b", ["resp"]))
     cocotb.start_soon(hold_until_taken(dut, "s_axil_r", ["data", "resp"]))
     give_outcome(

@@ -24,6 +24,13 @@ DESIGNS = {
     "one beat": Design(TORIC, parallel="full", max_iter=12),
     "folded": Design(TORIC, architecture="folded", parallel=2, max_iter=12),
 }
+MODULES = [
+    *(pytest.param((name, None), id=name) for name in DESIGNS),
+    *(
+        pytest.param((name, width), id=f"{name}, {width} bits", marks=pytest.mark.long)
+        for name, width in (("joint, three beats", 32), ("folded", 512))
+    ),
+]
 COUNTERS = ["frames", "converged_frames", "short_packets", "long_packets", "iterations"]
 
 
@@ -56,7 +63,7 @@ class Script:
     def packets(self, batch, lengths):
         """Each frame as a packet of so many beats, with noise in the padding and in surplus beats."""
         bits = self.design.architecture.beat_bits(batch.llrs)
-        width = self.manifest["ports"]["s_axis_tdata"]["width"]
+        width = 8 * self.manifest["axi"]["beat_bytes"]
         noisy = self.rng.integers(2, size=(len(bits), max(*lengths, bits.shape[1]), width), dtype=np.uint8)
         noisy[:, : bits.shape[1], : bits.shape[2]] = bits
         return [
@@ -80,7 +87,7 @@ class Script:
             "too_long": lengths > design.beats,
         }
         offsets = [self.manifest["axi"]["result_fields"][name]["offset"] for name in fields]
-        size = self.manifest["ports"]["m_axis_tdata"]["width"] // 8
+        size = self.manifest["axi"]["result_bytes"]
         words = [
             sum(int(value) << offset for value, offset in zip(frame, offsets, strict=True))
             for frame in zip(*fields.values(), strict=True)
@@ -101,10 +108,10 @@ class Script:
         return frame_source(self.design, Conditions(**NOISE)).channel(frames, self.rng)
 
 
-@pytest.fixture(scope="module", params=DESIGNS)
+@pytest.fixture(scope="module", params=MODULES)
 def module(request, tmp_path_factory):
-    design = DESIGNS[request.param]
-    files = generate(design, tmp_path_factory.mktemp("axi"), interface="axis", **NOISE)
+    design, width = DESIGNS[request.param[0]], request.param[1]
+    files = generate(design, tmp_path_factory.mktemp("axi"), interface="axis", axi_width=width, **NOISE)
     manifest = json.loads(files.manifest.read_text())
     return (design, manifest), Simulator(files.verilog.read_text(), files.module, manifest["ports"])
 
