@@ -14,7 +14,7 @@ from ..hw.design import Design, checked_design
 from ..hw.export.lint import waiver_file
 from ..hw.export.manifest import manifest
 from ..hw.export.plain import PlainCore
-from ..hw.export.project import clock_constraint, fusesoc_core
+from ..hw.export.project import clock_constraint, fusesoc_core, quartus_script, vivado_script
 from ..hw.export.ram_file import ram_text
 from ..hw.export.verilog import module_name, refuse_port_name, to_verilog
 from ..hw.operating_point import OperatingPoint
@@ -32,7 +32,7 @@ __all__ = ["Generated", "generate"]
 
 _INTERFACES = ("plain", "axis")
 _ENDINGS = {"verilog": ".v", "manifest": ".json", "waivers": ".vlt", "bench": "_tb.v", "vectors": "_tb.hex"}
-_ENDINGS |= {"constraints": ".sdc", "fusesoc": ".core"}
+_ENDINGS |= {"constraints": ".sdc", "fusesoc": ".core", "vivado": "_vivado.tcl", "quartus": "_quartus.tcl"}
 
 
 class Generated(Report):
@@ -46,6 +46,8 @@ class Generated(Report):
     vectors: Path
     constraints: Path
     fusesoc: Path
+    vivado: Path
+    quartus: Path
     ram: Path
     """Only for the folded core or a front end: each address and word of its RAM."""
     parallel: int
@@ -103,9 +105,8 @@ def generate(
         if interface != "axis":
             raise InputError('`axi_width` is for AXI streams; add `interface="axis"`, or leave it out')
         axi_width = checked_width(axi_width)
-    constraint = clock_constraint(
-        "aclk" if interface == "axis" else "clk", target.clock_mhz if clock is None else clock
-    )
+    clock_port = "aclk" if interface == "axis" else "clk"
+    constraint = clock_constraint(clock_port, target.clock_mhz if clock is None else clock)
     conditions = Conditions(p, sigma, error_rate)
     point = OperatingPoint(design, **conditions._asdict())
     design, reset_values = point.design, point.parameters if interface == "axis" else None
@@ -133,6 +134,8 @@ def generate(
         "bench": bench_text(top, name, vectors_file=paths["vectors"].name, vectors=vectors),
         "vectors": vectors.text,
         "constraints": constraint,
+        "vivado": vivado_script(),
+        "quartus": quartus_script(described["ports"], clock_port),
         "fusesoc": fusesoc_core(name, {kind: path.name for kind, path in paths.items()}),
     }
     if words:

@@ -15,6 +15,7 @@ from ...model.support.errors import InputError
 from ..design import Design
 from ..lib.tools import run_tool
 from .lint import with_pragmas
+from .vendors import for_vendors
 
 __all__ = ["design_name", "module_name", "refuse_port_name", "to_verilog"]
 
@@ -100,7 +101,7 @@ def to_verilog(component: wiring.Component, name: str) -> str:
         )
         _, modules = (folder / "design.v").read_text().split("\n", 1)  # its banner names a build machine
     # A counter of one state has no bits. Nothing reads it, but Yosys declares it, as two bits.
-    return with_pragmas(re.sub(r"(?m)^  (wire|reg) \[-1:0\] .*\n", "", modules.lstrip()))
+    return with_pragmas(for_vendors(re.sub(r"(?m)^  (wire|reg) \[-1:0\] .*\n", "", modules.lstrip())))
 
 
 def _without_aliases(text: str) -> str:

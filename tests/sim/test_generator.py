@@ -165,7 +165,8 @@ def test_fusesoc_lints_and_simulates_the_core(fusesoc, tmp_path, interface):
 
 @pytest.mark.parametrize("name", ["on", "Off", "YES", "no", "null", "true", "False", "y", "e5"])
 def test_a_name_stays_a_string_in_the_core_file(name):
-    files = dict.fromkeys(["manifest", "waivers", "verilog", "bench", "vectors", "constraints"], f"{name}.v")
+    kinds = "manifest", "waivers", "verilog", "bench", "vectors", "constraints", "vivado", "quartus"
+    files = dict.fromkeys(kinds, f"{name}.v")
     targets = yaml.safe_load(fusesoc_core(name, files))["targets"]
     assert [targets[each]["toplevel"] for each in ("lint", "sim", "synth")] == [name, f"{name}_tb", name]
 
@@ -187,3 +188,44 @@ def test_fusesoc_writes_a_vendors_project_with_the_clock(fusesoc, tmp_path, tool
     status, output = fusesoc("synth", "--tool", tool, "--setup")
     scripts = "".join(script.read_text() for script in (tmp_path / "build").rglob("*.tcl"))
     assert status == 0 and "decoder.v" in scripts and "decoder.sdc" in scripts, output
+
+
+@pytest.fixture
+def vendor_tools(tmp_path, monkeypatch, fusesoc):
+    """Stand-ins for the vendors' programs, ahead of any real ones. Returns the file of their commands."""
+    (folder := tmp_path / "tools").mkdir()
+    for tool in "vivado", *(f"quartus_{step}" for step in ("sh", "map", "fit", "asm", "sta", "pgm")):
+        (folder / tool).write_text(f'#!/bin/sh\necho {tool} "$@" >> "{folder}/commands"\n')
+        (folder / tool).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{folder}{os.pathsep}{os.environ['PATH']}")
+    return folder / "commands"
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("target", ["synth_vivado", "synth"])
+def test_vivado_is_asked_for_timing_out_of_context(fusesoc, vendor_tools, tmp_path, target):
+    files = generate(DESIGNS["default"], tmp_path / "core", name="decoder")
+    status, output = fusesoc(target)
+    assert status == 0 and (target == "synth" or "deprecated" not in output.lower()), output
+    commands = [line for line in vendor_tools.read_text().splitlines() if "-version" not in line]
+    # No bitstream, nor a programmer. The stand-in makes no file, so make asks again for each that is due.
+    project, synthesis = dict.fromkeys(commands)
+    assert "_synth.tcl" in synthesis and "_run.tcl" not in synthesis
+    (script,) = (tmp_path / "build").rglob(project.split()[-1])
+    assert re.search(r"source \S*decoder_vivado.tcl", script.read_text())
+    assert all(
+        words in files.vivado.read_text() for words in ("-mode out_of_context", "report_timing_summary")
+    )
+
+
+@pytest.mark.long
+def test_quartus_is_taken_through_timing_analysis_with_virtual_pins(fusesoc, vendor_tools, tmp_path):
+    files = generate(DESIGNS["default"], tmp_path / "core", name="decoder", interface="axis")
+    status, output = fusesoc("synth", "--tool", "quartus")
+    assert status == 0, output
+    commands = [line.split() for line in vendor_tools.read_text().splitlines() if "--version" not in line]
+    assert [command[0] for command in commands] == [f"quartus_{step}" for step in ("sh", "map", "fit", "sta")]
+    (script,) = (tmp_path / "build").rglob(commands[0][-1])
+    assert re.search(r"source \S*decoder_quartus.tcl", script.read_text())
+    virtual = re.findall(r"VIRTUAL_PIN ON -to (\w+)", files.quartus.read_text())
+    assert json.loads(files.manifest.read_text())["ports"].keys() - virtual == {"aclk"}
