@@ -30,7 +30,8 @@ class PacketFitter(Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        beat, filling, dropping = Signal(range(self._beats)), Signal(), Signal()
+        beat = Signal(range(self._beats))
+        filling, dropping = Signal(name="filling"), Signal(name="dropping")
         m.d.comb += [
             self.frame.payload.eq(Mux(filling, 0, self.packet.payload)),
             self.frame.valid.eq(filling | (self.packet.valid & ~dropping)),

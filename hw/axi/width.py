@@ -50,7 +50,8 @@ class Regrouper(Component):
         transfers, beats, size = self.transfers, self.beats, self._beat_bytes
         # A transfer is taken only when less than a beat stays. Above the `held` bytes the buffer is zero.
         room = size - 1 + self._transfer_bytes
-        buffer, held, ended, had_gap = Signal(8 * room), Signal(range(room + 1)), Signal(), Signal()
+        buffer, held = Signal(8 * room, name="buffer"), Signal(range(room + 1), name="held")
+        ended, had_gap = Signal(name="ended"), Signal(name="had_gap")
         m.d.comb += [
             beats.data.eq(buffer),
             beats.valid.eq(ended | (held >= size)),
@@ -109,7 +110,7 @@ class Splitter(Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         results, transfers = self.results, self.transfers
-        piece, width = Signal(range(max(2, self._pieces))), len(transfers.data)
+        piece, width = Signal(range(max(2, self._pieces)), name="piece"), len(transfers.data)
         is_final = wire(m, piece == self._pieces - 1, "is_final")
         m.d.comb += [
             transfers.data.eq(results.data.word_select(piece, width)),

@@ -6,15 +6,16 @@ Each proof must reach its cover, and one of each kind must fail on a deliberatel
 
 import importlib
 import re
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from importlib import resources
 from pathlib import Path
 
 import pytest
 import stim
+from amaranth import unsigned
 
 from softsyn.hw.export.verilog import to_verilog
-from softsyn.model import Code, FixedPoint
+from softsyn.model import Code, FixedPoint, load_code
 from softsyn.model.codes import Protograph
 from softsyn.model.decoding.arithmetic import BETA_BITS
 from softsyn.model.decoding.rules import RULES
@@ -33,8 +34,9 @@ class Proof:
     cycles: int
     """How long the statement runs; for an induction, how far to look for its cover."""
     ports: str = ""
-    probes: dict = field(default_factory=dict)
-    """Where in the core each signal is that the lemmas read. With them the proof is an induction."""
+    probes: dict | None = None
+    """For an induction, where in the core each signal is that its lemmas read."""
+    core: str = "device.core"
 
 
 def genuine(module):
@@ -163,6 +165,54 @@ def stream(hw):
     return Proof("stream.sv", hw("export.plain").PlainCore(design), constants, 16, ports, probes)
 
 
+def folded_control(hw):
+    code = load_code([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
+    design = hw("design").Design(code, architecture="folded", arithmetic=FixedPoint(3))
+    timing = design.architecture._timing
+    sequencer = hw("cores.folded.sequencer").Sequencer(design.beats, timing, design.formats)
+    constants = {
+        "beats": design.beats,
+        "beat_bits": len(sequencer.beat),
+        "cycle_bits": len(sequencer.cycle),
+        "iteration_bits": design.formats.iterations.width,
+        "parameter_bits": design.formats.parameters.size,
+        "judged": timing.judged,
+        "microcode_cycles": hw("cores.folded.microcode").MICROCODE_CYCLES,
+        "iteration_cycles": design.latency_cycles(1) - design.latency_cycles(0),
+        "fixed_cycles": design.latency_cycles(0),
+    }
+    return Proof("folded_control.sv", sequencer, constants, design.latency_cycles(2) + 2, probes={})
+
+
+def axi_lite(hw):
+    lite = hw("axi.lite")
+    registers = {
+        "setting": lite.Register(4, unsigned(5), writable=True, reset=21, pulses=True),
+        "status": lite.Register(8, unsigned(32)),
+    }
+    return Proof("axi_lite.sv", lite.RegisterFile(registers, 8), {"reset_value": 21}, 10, probes={})
+
+
+def axi_packets(hw, beats=3):
+    fitter = hw("axi.packets").PacketFitter(4, beats)
+    probes = {name: name for name in ("beat", "dropping")}
+    return Proof("axi_packets.sv", fitter, {"beats": beats}, 3 * beats, probes=probes, core="device")
+
+
+def axi_regrouper(hw, beat_bytes=3):
+    probes = {name: name for name in ("buffer", "held", "ended", "had_gap")}
+    constants = {"transfer_bytes": 4, "beat_bytes": beat_bytes}
+    return Proof(
+        "axi_regrouper.sv", hw("axi.width").Regrouper(**constants), constants, 5, "", probes, "device"
+    )
+
+
+def axi_splitter(hw):
+    constants = {"result_bytes": 10, "transfer_bytes": 4}
+    splitter = hw("axi.width").Splitter(**constants)
+    return Proof("axi_splitter.sv", splitter, constants, 6, probes={"piece": "piece"}, core="device")
+
+
 @pytest.fixture
 def verdicts(yosys):
     """Return whether a proof holds, and whether its cover can be reached."""
@@ -175,16 +225,17 @@ def verdicts(yosys):
             "constants.vh": f"{constants}`define PORTS {proof.ports}\n",
             "device.v": to_verilog(proof.device, "device"),
         }
-        depth = f"-tempinduct -maxsteps {proof.cycles}" if proof.probes else f"-seq {proof.cycles}"
+        inductive = proof.probes is not None
+        depth = f"-tempinduct -maxsteps {proof.cycles}" if inductive else f"-seq {proof.cycles}"
         commands = [
             "read_verilog device.v",
             "proc",
-            *([] if proof.probes else ["setattr -unset init w:*"]),
+            *([] if inductive else ["setattr -unset init w:*"]),
             f"read_verilog -formal -sv delay.sv {proof.statement}",
             "hierarchy -check -top proof; proc; memory; flatten; cd proof",
             *(
-                f"connect -nounset -set probe_{name} device.core.{path}"
-                for name, path in proof.probes.items()
+                f"connect -nounset -set probe_{name} {proof.core}.{path}"
+                for name, path in (proof.probes or {}).items()
             ),
             "cd; setundef -undriven -anyseq",  # what a memory gives beyond its last word
             "async2sync; chformal -lower; opt -keepdc -nodffe -nosdff; wreduce; opt_clean; check -assert",
@@ -221,6 +272,8 @@ def case(build, *marks, **options):
         ),
         case(handshakes),
         case(stream, pytest.mark.long),
+        *(case(build, pytest.mark.long) for build in (folded_control, axi_lite, axi_packets, axi_splitter)),
+        *(case(axi_regrouper, pytest.mark.long, beat_bytes=size) for size in (3, 6)),
         case(handshakes, pytest.mark.long, schedule="layered"),
         case(handshakes, pytest.mark.long, schedule="rolling"),
     ],
@@ -248,6 +301,17 @@ def test_the_proof_holds_and_its_cover_is_reached(verdicts, build, options):
         (handshakes, "cores/circulant/sequencer.py", "revising & ~done", "revising"),
         (stream, "cores/stream/queue.py", "room.eq(~self.held[-1])", "room.eq(1)"),
         (stream, "cores/stream/intake.py", "self.overflow.eq(1)", "self.overflow.eq(0)"),
+        (
+            folded_control,
+            "cores/folded/sequencer.py",
+            "self.llr_ready | done | wraps",
+            "self.llr_ready | wraps",
+        ),
+        (folded_control, "cores/folded/sequencer.py", "judges & ~self.first_iteration", "judges"),
+        (axi_lite, "axi/lite.py", " & ~accept & ~bus.bvalid", " & ~accept"),
+        (axi_packets, "axi/packets.py", "(self.frame.ready & ~filling)", "self.frame.ready"),
+        (axi_regrouper, "axi/width.py", "staying < size", "staying <= size"),
+        (axi_splitter, "axi/width.py", "transfers.ready & is_final", "transfers.ready"),
     ],
 )
 def test_a_broken_generator_fails_the_proof(verdicts, mutate, build, file, right, wrong):
