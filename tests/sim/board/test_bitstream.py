@@ -99,6 +99,20 @@ def test_what_was_built_equals_the_model(built, board_test, core, board):
     assert "make the report's 24 MHz" in run.messages and "Stubbed: the PLL" in run.messages
 
 
+@pytest.mark.long
+def test_a_front_end_with_its_multipliers_equals_the_model(softsyn, board_test, ring_memory, chip):
+    ring_memory(rounds=8).to_file("ring.stim")
+    chip(8)[0].save("device.json")
+    front_end = "--calibration", "device.json"
+    made = softsyn("synth", *OPTIONS["stream"], *front_end, "--board", "ulx3s-25f", "--clock", 24, "--json")
+    assert made.status == 0, made.messages
+    report = json.loads(made.output)
+    assert report["multipliers"] > 0
+    run = board_test("stream", report["bitstream"], *front_end, "--frames", 5, "--no-corners", "--json")
+    assert run.status == 0, run.messages
+    assert json.loads(run.output).items() >= {"frames": 5, "mismatches": 0, "retries": 0}.items()
+
+
 def flip_on_ice40(bitstream, place):
     """Change one bit of the configuration and pack it again, so that the file's own checksum is right."""
     work = Path(f"{bitstream.stem}-work")
