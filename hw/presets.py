@@ -7,9 +7,10 @@ from ..model.circuits.settings import CircuitSettings
 from ..model.decoding.fixed_point import FixedPoint
 from ..model.decoding.settings import Settings
 from ..model.support.errors import InputError, unknown_name
-from .targets.boards import DEFAULT_BOARD
+from .targets.boards import DEFAULT_BOARD, find_board
 
 if TYPE_CHECKING:
+    from .cores.interface import CoreOptions
     from .design import Design
 
 __all__ = ["PRESETS", "Build", "Preset", "find_preset"]
@@ -27,6 +28,8 @@ class Preset:
     """With `CircuitSettings`: the length of the code's memory experiment, unless another is asked for."""
     architecture: str | None = None
     placer: str = "heap"
+    round_time: float | None = None
+    deadline: float | None = None
 
     def keywords(self, rounds: int | None = None) -> dict[str, Any]:
         """Return the options of its task. `rounds` amends the length of a streaming one."""
@@ -38,13 +41,10 @@ class Preset:
         """Return the design. `p` is for the circuit of a streaming one."""
         # `--help` lists the presets, and should not wait for these.
         from ..model.tasks.choose import make_task
-        from .cores.interface import CoreOptions
         from .design import choose_architecture, design_around
 
-        task = make_task(self.code, p=p, **self.keywords())
-        return design_around(
-            choose_architecture(task, self.parallel, self.architecture, CoreOptions(), self.board)
-        )
+        task, options = make_task(self.code, p=p, **self.keywords()), Build.of(self).core_options()
+        return design_around(choose_architecture(task, self.parallel, self.architecture, options, self.board))
 
 
 class Build(NamedTuple):
@@ -56,6 +56,17 @@ class Build(NamedTuple):
     clock: float | None = None
     seed: int = 1
     placer: str = "heap"
+    queue: int | None = None
+    priors: str | None = None
+    round_time: float | None = None
+    deadline: float | None = None
+
+    def core_options(self) -> "CoreOptions":
+        from .cores.interface import CoreOptions, RealTime
+
+        clock = find_board(self.board).clock_mhz if self.clock is None else self.clock
+        real_time = RealTime.of(self.round_time, self.deadline, clock)
+        return CoreOptions(self.queue, priors=self.priors, real_time=real_time)
 
     @classmethod
     def of(cls, preset: Preset | None, **given: Any) -> Self:
@@ -63,7 +74,8 @@ class Build(NamedTuple):
         given = {name: value for name, value in given.items() if value is not None}
         if preset is None:
             return cls(**given)
-        chosen: dict[str, Any] = {"architecture": preset.architecture, "board": preset.board} | given
+        chosen: dict[str, Any] = {"architecture": preset.architecture, "board": preset.board}
+        chosen |= {"round_time": preset.round_time, "deadline": preset.deadline} | given
         # A preset's parallelism is that of its own core, and its clock that of its own board too.
         if (chosen["architecture"] == "folded") == (preset.architecture == "folded"):
             chosen = {"parallel": preset.parallel} | chosen

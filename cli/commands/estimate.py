@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from ...model.support.reports import Report
 from ..options.common import Json, Seed, count, option
 from ..options.decoder import DecoderOptions
-from ..options.design import Clock, DesignOptions
+from ..options.design import DesignOptions
 from ..options.front_end import FrontEndOptions
 from ..options.grid import Values, values_of
 from ..options.noise import NoiseOptions
@@ -42,7 +42,6 @@ def estimate(
     *,
     hardware: _DesignLists,
     front_end: FrontEndOptions,
-    clock: Clock = None,
     noise: NoiseOptions,
     shots: Annotated[
         int | None, count("Shots for each width; 0 for none. Default: two seconds' worth, or 100 failures.")
@@ -61,7 +60,7 @@ def estimate(
     # A range gives floats, and the other commands' --parallel is text.
     words = [str(each).removesuffix(".0") for each in values_of("parallel", hardware.parallel)]
     asked = [hardware.one(None, word).build().parallel for word in words]
-    build, rows = hardware.one(None, None).build(clock=clock), []
+    build, rows = hardware.one(None, None).build(), []
     with progress_bar() as progress:
         for done, bits in enumerate(widths):
             progress(done / len(widths), f"{done} of {len(widths)} widths")

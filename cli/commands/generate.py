@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from ... import sim
 from ..options.common import Json, option
-from ..options.design import Clock, DesignOptions
+from ..options.design import DesignOptions
 from ..options.front_end import FrontEndOptions
 from ..options.noise import NoiseOptions
 from ..output import print_facts, print_json
@@ -32,12 +32,11 @@ def generate(
     name: Annotated[
         str | None, option("Name of the Verilog module. By default it follows the design.")
     ] = None,
-    clock: Clock = None,
     noise: NoiseOptions,
     json: Json = False,
 ) -> None:
     """Write stand-alone Verilog, a JSON manifest of its ports and timing, a test bench and a FuseSoC core."""
-    (design, task), build = hardware.design(noise, front_end), hardware.build(clock=clock)
+    (design, task), build = hardware.design(noise, front_end), hardware.build()
     with progress_bar() as progress:
         generated = sim.generate(
             design,

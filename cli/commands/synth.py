@@ -5,7 +5,7 @@ from typing import Annotated
 
 from ... import hw
 from ..options.common import Json, option
-from ..options.design import Clock, DesignOptions
+from ..options.design import DesignOptions
 from ..options.front_end import FrontEndOptions
 from ..options.noise import ColumnRates
 from ..output import print_facts, print_json
@@ -19,7 +19,6 @@ def synth(
     hardware: DesignOptions,
     front_end: FrontEndOptions,
     output: Annotated[Path, option("Folder for the files.", "--output", "-o")] = Path("build"),
-    clock: Clock = None,
     seed: Annotated[int | None, option("Seed of the placer. Default: the preset's, or 1.")] = None,
     placer: Annotated[str | None, option("heap or static. Default: the preset's, or heap.")] = None,
     time_limit: Annotated[float, option("Seconds after which place and route gives up.")] = 7200,
@@ -32,7 +31,7 @@ def synth(
     """
     (design, _), build = (
         hardware.design(rates, front_end),
-        hardware.build(clock=clock, seed=seed, placer=placer),
+        hardware.build(seed=seed, placer=placer),
     )
     with progress_bar() as progress:
         report = hw.synthesize(

@@ -12,15 +12,14 @@ from .code import CodeName
 from .common import Sector, option
 from .front_end import FrontEndOptions
 from .noise import ColumnRates
+from .real_time import RealTimeOptions
 from .task import TaskOptions
 
 if TYPE_CHECKING:
     from ...hw.design import Design
     from ...model.tasks.protocol import Task
 
-__all__ = ["Clock", "DesignOptions"]
-
-Clock = Annotated[float | None, option("Clock in MHz. Default: the preset's, or the board's.")]
+__all__ = ["DesignOptions"]
 
 
 def _hardware(help: str) -> Any:
@@ -45,25 +44,29 @@ class DesignOptions(TaskOptions):
     queue: Annotated[
         int | None, _hardware("Rounds that a streaming core can hold: a power of two. Default: 512.")
     ] = None
+    priors: Annotated[
+        str | None,
+        _hardware("Where a streaming core keeps them: ram, or ports. Default: ports for a plain memory."),
+    ] = None
+    clock: Annotated[float | None, _hardware("Clock in MHz. Default: the preset's, or the board's.")] = None
     board: Annotated[str | None, _hardware(f"{', '.join(BOARDS)}. Default: {DEFAULT_BOARD}.")] = None
     circuit: CircuitOptions
+    real_time: RealTimeOptions
 
     def build(self, **placing: Any) -> Build:
-        """Return what the options and the preset choose, with any clock, seed or placer."""
+        """Return what the options and the preset choose, with any seed or placer."""
         parallel: int | str | None = self.parallel
         if self.parallel not in (None, "auto", "full"):
             if not str(self.parallel).isdecimal():
                 raise InputError(f"--parallel takes a whole number, full or auto, not {self.parallel!r}")
             parallel = int(str(self.parallel))
-        return Build.of(
-            self.named.chosen, architecture=self.architecture, parallel=parallel, board=self.board, **placing
-        )
+        given = {name: getattr(self, name) for name in ("architecture", "board", "clock", "queue", "priors")}
+        return Build.of(self.named.chosen, parallel=parallel, **given, **vars(self.real_time), **placing)
 
     def design(
         self, noise: ColumnRates, front_end: FrontEndOptions | None = None, *, fallback: str | None = None
     ) -> "tuple[Design, Task]":
         """Return the design, and its task at the command line's noise."""
-        from ...hw.cores.interface import CoreOptions
         from ...hw.design import choose_architecture, design_around
 
         if self.circuit.window == "whole":
@@ -72,7 +75,7 @@ class DesignOptions(TaskOptions):
             self.task(self.code, self.circuit, noise, sector=self.sector, fallback=fallback),
             self.build(),
         )
-        options = CoreOptions(self.queue, **vars(front_end or FrontEndOptions()))
+        options = build.core_options()._replace(**vars(front_end or FrontEndOptions()))
         core = choose_architecture(task, build.parallel, build.architecture, options, build.board)
         if noise.error_rate is not None:
             with errors_in(noise.error_rate):

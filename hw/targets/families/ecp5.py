@@ -12,19 +12,22 @@ from .family import Family, Pll
 
 __all__ = ["ECP5"]
 
+_LEAST_DETECTOR_MHZ = 11
+
 
 class Ecp5Pll(Pll):
     """EHXPLLL: the phase detector takes 10 MHz or more, and the VCO spans 400 to 800 MHz.
 
     CLKOP closes the loop and CLKOS is the output, which gives finer steps than one output does. That leaves
-    room to keep the VCO 50 MHz from either end of its range, where a PLL is least sure to lock.
+    room to keep the VCO 50 MHz from either end of its range, and the phase detector a tenth above its least.
+    At those ends a PLL is least sure to lock.
     """
 
     BEST_VCO_MHZ = 600
 
     @staticmethod
     def _dividers(reference_mhz: Fraction) -> Iterator[tuple[int, int, int]]:
-        for before in range(1, int(reference_mhz // 10) + 1):
+        for before in range(1, int(reference_mhz // _LEAST_DETECTOR_MHZ) + 1):
             for feedback in range(1, 81):
                 if 450 <= reference_mhz * feedback / before <= 750:
                     yield from ((before, feedback, after) for after in range(2, 41))
