@@ -91,6 +91,9 @@ _ROLLING = replace(_QUICK_TO_HALT, schedule="rolling", memory=False)
 _NARROW = Settings(rule="virtual", memory=True, arithmetic=FixedPoint(4))
 # One step for every p keeps the scale of the input fixed.
 _STREAMING = CircuitSettings(arithmetic=FixedPoint(step=0.75), window=(15, 12), max_iter=2000)
+# A window leaves about as many rounds as the code's distance, or strings are cut short at its end.
+_SURFACE_5 = CircuitSettings(arithmetic=FixedPoint(), joint=True, window=(14, 9))
+_SURFACE_7 = replace(_SURFACE_5, window=(16, 9))
 
 PRESETS = {
     "tanner-fastest": Preset("lp-tanner", 4, _ROLLING, "ecpix5-85f", 139.3, placer="static"),
@@ -104,8 +107,10 @@ PRESETS = {
     "hgp-folded": Preset(
         "hgp-400", 12, Settings(arithmetic=FixedPoint()), "ulx3s-45f", 125, architecture="folded"
     ),
-    "gross-stream": Preset("bb-144", 6, _STREAMING, "ecpix5-85f", 138, rounds=120),
+    "gross-stream": Preset("bb-144", 6, _STREAMING, "ecpix5-85f", 137.5, rounds=120),
     "bb72-stream": Preset("bb-72", 3, _STREAMING, "ulx3s-45f", 90, rounds=120),
+    "surface5": Preset("surface-5", 2, _SURFACE_5, "ecpix5-85f", 110, rounds=120),
+    "surface7": Preset("surface-7", 3, _SURFACE_7, "ecpix5-85f", 110, rounds=120),
 }
 
 

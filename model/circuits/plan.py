@@ -193,8 +193,11 @@ def _rule(settings: CircuitSettings, scope: Scope) -> RelayRule:
     if not scope.has_strings:
         return settings.relay
     for_hardware = settings.arithmetic is not None and settings.window is not None
+    # A window gets no second search, so a stronger memory must free the few that would stay stuck.
+    is_hurried = settings.joint and settings.window is not None
     return replace(
         settings.relay,
+        levels=(-1, 0, 2, 3) if is_hurried else settings.relay.levels,
         headroom=0 if settings.has_stated_format else 1 if for_hardware else 3,
         least_iterations=1 if settings.joint else 6,
     )

@@ -13,15 +13,28 @@ __all__ = ["RelayNode", "StrengthFormat", "relay_latency"]
 
 
 class StrengthFormat:
-    """How a memory strength g travels: as one bit for each |g| that the rule has, and its sign."""
+    """How a memory strength g travels: as one bit for each |g| that the rule has, and its sign.
+
+    L + g·(P - L) is also P + (g - 1)·(P - L). A g above ½ travels in that form, so that ¾ needs no adder.
+    """
 
     def __init__(self, rule: RelayRule) -> None:
-        self.sizes = sorted({abs(strength) for strength in (rule.first_strength, *rule.levels)} - {0})
-        self.layout = data.StructLayout({"size": len(self.sizes), "negative": 1})
+        forms = [_form_of(strength) for strength in (rule.first_strength, *rule.levels)]
+        self.sizes = sorted({abs(strength) for strength, _ in forms} - {0})
+        has_both_forms = any(from_old for _, from_old in forms)
+        self.layout = data.StructLayout(
+            {"size": len(self.sizes), "negative": 1, "from_old": int(has_both_forms)}
+        )
 
     def encode(self, strength: int) -> int:
+        strength, from_old = _form_of(strength)
         size = 1 << self.sizes.index(abs(strength)) if strength else 0
-        return size | (strength < 0) << len(self.sizes)
+        return size | ((strength < 0) | from_old << 1) << len(self.sizes)
+
+
+def _form_of(strength: int) -> tuple[int, bool]:
+    one = 1 << STRENGTH_BITS
+    return (strength - one, True) if 2 * strength > one else (strength, False)
 
 
 def relay_latency(degree: int) -> int:
@@ -47,9 +60,10 @@ class RelayNode(Component):
         self, formats: Formats, strengths: StrengthFormat, posterior_bits: int, degree: int, latency: int
     ) -> None:
         self._sizes, self._latency = strengths.sizes, latency
-        # No sum can pass a prior, the largest memory term and all the messages.
+        # No sum can pass its start, the largest memory term and all the messages.
         memory = max(self._sizes) << posterior_bits >> STRENGTH_BITS
-        largest = (degree + 1) * formats.arithmetic.limit + memory
+        start = 1 << posterior_bits - 1 if strengths.layout["from_old"].width else formats.arithmetic.limit
+        largest = start + memory + degree * formats.arithmetic.limit
         self._width = max(largest.bit_length() + 1, posterior_bits + 1)
         self._messages = [f"message_{edge}" for edge in range(degree)]
         super().__init__(
@@ -76,9 +90,12 @@ class RelayNode(Component):
         ]
         memory_bits = bits + 1 + (max(self._sizes) - 1).bit_length() - STRENGTH_BITS
         memory = wire(m, any_of(products), "memory", signed(memory_bits))
+        start = (
+            Mux(self.strength.from_old, self.old, self.prior) if len(self.strength.from_old) else self.prior
+        )
         remembered = add(
             m,
-            register(m, self.prior, "late_prior"),
+            register(m, start, "start"),
             memory,
             None,
             "remembered",
