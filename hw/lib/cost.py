@@ -1,7 +1,7 @@
 """Counting the cells of a design before any tool runs. docs/hardware.md has the accuracy."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from .delay import LONGEST_IN_FLIP_FLOPS, LUT_RAM_DEPTH, suits_block_ram
@@ -24,9 +24,8 @@ class CellCosts:
     """The logic cells that flip-flops take up, where they have no place of their own."""
     has_lut_ram: bool
     has_multipliers: bool
-    block_ram_width: int
-    block_ram_depth: int
-    """At its full width."""
+    block_ram_depths: Mapping[int, int]
+    """The words of a block RAM at each width that it can have."""
     usable_share: float
     """The share of the logic cells beyond which nextpnr seldom routes a core in reasonable time."""
 
@@ -48,6 +47,10 @@ class Tally:
     def adders(self, count: float, width: int) -> None:
         self.luts += count * self.costs.adder(width)
 
+    def blocks(self, width: int, depth: int) -> int:
+        shapes = self.costs.block_ram_depths.items()
+        return min(math.ceil(width / bits) * math.ceil(depth / words) for bits, words in shapes)
+
     def multiply(self, count: int, width: int, other_width: int) -> None:
         if self.costs.has_multipliers:
             self.multipliers += count
@@ -60,7 +63,7 @@ class Tally:
             banks = math.ceil(width / 4) * math.ceil((depth - 1) / LUT_RAM_DEPTH)
             self.logic(count, luts=6 * banks + 4, ffs=width + 8)
             return
-        blocks = math.ceil(width / self.costs.block_ram_width) * math.ceil(depth / self.costs.block_ram_depth)
+        blocks = self.blocks(width, depth)
         if width * depth <= _BITS_WORTH_A_BLOCK_RAM * blocks:
             self.logic(count, luts=0.7 * width * depth, ffs=width * (depth + 1))
         else:
@@ -68,7 +71,7 @@ class Tally:
             self.brams += count * blocks
 
     def rom(self, width: int, depth: int) -> None:
-        blocks = math.ceil(width / self.costs.block_ram_width) * math.ceil(depth / self.costs.block_ram_depth)
+        blocks = self.blocks(width, depth)
         if width * depth <= _BITS_THAT_FILL_LUTS * blocks:
             self.logic(width, luts=depth / 10, ffs=2)
         else:

@@ -56,8 +56,7 @@ ICE40 = Family(
         cells_per_flip_flop=0.65,  # a cell holds a flip-flop only behind its own look-up table
         has_lut_ram=False,
         has_multipliers=False,  # its own have 16 bits, and a weight has 18
-        block_ram_width=16,
-        block_ram_depth=256,
+        block_ram_depths={16: 256, 8: 512, 4: 1024, 2: 2048},
         usable_share=0.92,
     ),
     constant=_constant,
