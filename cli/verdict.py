@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..model.support.reports import Report
 from .options.common import count
 from .output import print_facts, print_json, tell
 
@@ -39,6 +40,23 @@ def give_verdict(verdict: "Verdict", *, json: bool, replayed: bool) -> None:
             facts["latency"] = latency.format(**verdict.latency_cycles)
         if verdict.get("cycles_per_round"):
             facts["cycles a round"] = f"{verdict.cycles_per_round:.1f}"
+        if "real_time" in verdict:
+            facts |= _real_time_facts(verdict.real_time)
         print_facts(facts | ({"retries": verdict.retries} if "retries" in verdict else {}))
     if verdict.mismatches:
         raise typer.Exit(1)
+
+
+def _real_time_facts(timed: Report) -> dict[str, str]:
+    response = "mean {mean:.1f} µs, 99% {p99:.1f}, 99.9% {p999:.1f}, longest {max:.1f}"
+    facts = {
+        "pace": f"a round every {timed.round_time_us:g} µs, at {timed.clock_mhz:g} MHz",
+        "response": response.format(**timed.response_us),
+        "deepest queue": f"{timed.deepest_queue:,} rounds",
+    }
+    if timed.promised_us:
+        facts["late frames"] = (
+            f"{timed.late}; with the corner cases the longest response is {timed.longest_us:.1f} µs, "
+            f"of the {timed.promised_us:.1f} that are promised"
+        )
+    return facts

@@ -10,6 +10,7 @@ from ..model.support.errors import InputError, unknown_name
 from .targets.boards import DEFAULT_BOARD, find_board
 
 if TYPE_CHECKING:
+    from ..model.tasks.protocol import Task
     from .cores.interface import CoreOptions
     from .design import Design
 
@@ -61,12 +62,27 @@ class Build(NamedTuple):
     round_time: float | None = None
     deadline: float | None = None
 
+    @property
+    def clock_mhz(self) -> float:
+        return find_board(self.board).clock_mhz if self.clock is None else self.clock
+
     def core_options(self) -> "CoreOptions":
         from .cores.interface import CoreOptions, RealTime
 
-        clock = find_board(self.board).clock_mhz if self.clock is None else self.clock
-        real_time = RealTime.of(self.round_time, self.deadline, clock)
+        real_time = RealTime.of(self.round_time, self.deadline, self.clock_mhz)
         return CoreOptions(self.queue, priors=self.priors, real_time=real_time)
+
+    def budgeted(self, task: "Task") -> "Task":
+        """Return the task with the window and the budget of work with which this core keeps its deadline."""
+        if self.round_time is None and self.deadline is None:
+            return task
+        from .design import choose_architecture
+
+        if (options := self.core_options()).real_time is None:
+            return task
+        in_hardware = task.with_settings(arithmetic=task.settings.arithmetic or FixedPoint())
+        core = choose_architecture(in_hardware, self.parallel, self.architecture, options, self.board)
+        return task.with_settings(window=core.task.settings.window, budget=core.task.settings.budget)
 
     @classmethod
     def of(cls, preset: Preset | None, **given: Any) -> Self:
@@ -109,8 +125,10 @@ PRESETS = {
     ),
     "gross-stream": Preset("bb-144", 6, _STREAMING, "ecpix5-85f", 137.5, rounds=120),
     "bb72-stream": Preset("bb-72", 3, _STREAMING, "ulx3s-45f", 90, rounds=120),
-    "surface5": Preset("surface-5", 2, _SURFACE_5, "ecpix5-85f", 110, rounds=120),
-    "surface7": Preset("surface-7", 3, _SURFACE_7, "ecpix5-85f", 110, rounds=120),
+    "surface5": Preset("surface-5", 2, _SURFACE_5, "ecpix5-85f", 125, rounds=120, round_time=1, deadline=300),
+    "surface7": Preset(
+        "surface-7", 3, _SURFACE_7, "ecpix5-85f", 110, rounds=120, round_time=1, deadline=1000
+    ),
 }
 
 

@@ -9,6 +9,7 @@ from ..options.code import CodeName
 from ..options.common import Json, Peers, Seed, count, option, peer_names
 from ..options.decoder import Fallback
 from ..options.noise import NoiseOptions
+from ..options.real_time import DeadlineOptions
 from ..options.task import TaskOptions
 from ..output import print_facts, print_json, print_table, with_interval
 from ..progress import progress_bar
@@ -29,6 +30,7 @@ def compare(
     ] = None,
     fallback: Fallback = None,
     circuit: SolutionOptions,
+    real_time: DeadlineOptions,
     peers: Peers = None,
     shots: Annotated[int, count("How many shots to decode.")] = 100_000,
     seed: Seed = 0,
@@ -44,7 +46,7 @@ def compare(
     from ...sim.rates.point import Point
 
     task, (device,) = chosen.task(code, circuit, noise, fallback=fallback), devices([calibration], [decay])
-    point = Point(task, seed=seed, device=device)
+    point = Point(task, seed=seed, device=device).kept_by(real_time.build(chosen.named.chosen))
     with progress_bar() as progress:
         comparison = compare_point(point, shots, progress, peer_names(peers))
     if json:
@@ -90,6 +92,12 @@ def _print_for_round(comparison: Report, noise: str, remark: str | None) -> None
 
 def _print_for_circuit(comparison: Report) -> None:
     print(f"{comparison.code}, {comparison.shots:,} shots: {comparison.description}")
+    if "deadline" in comparison:
+        earned, most, _ = comparison.budget
+        print(
+            f"A round every {comparison.round_time:g} µs and an answer within {comparison.deadline:g} µs, at "
+            f"{comparison.clock:g} MHz: a round earns {earned} passes, and at most {most:,} are saved"
+        )
     labels = {"fixed": "hard, fixed", "float": "hard, float", "analog": "analog, fixed"}
     print_table(
         ("", "failures", "a shot (95% interval)", "a round", "mean iterations", "unconverged"),

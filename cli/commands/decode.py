@@ -10,6 +10,7 @@ from ..options.common import Sector, option
 from ..options.decoder import Fallback, Float
 from ..options.noise import UnevenNoiseOptions
 from ..options.readouts import ReadoutOptions, readout_paths
+from ..options.real_time import DeadlineOptions
 from ..options.results import ResultOptions
 from ..options.task import TaskOptions
 from ..output import tell
@@ -46,6 +47,7 @@ def decode(
     floating: Float = False,
     fallback: Fallback = None,
     circuit: SolutionOptions,
+    real_time: DeadlineOptions,
     appended_observables: Annotated[
         bool,
         option(
@@ -80,6 +82,7 @@ def decode(
         task = chosen.task(
             code, circuit, noise, floating=floating, sector=sector, posteriors=posteriors, fallback=fallback
         )
+        task = real_time.build(chosen.named.chosen).budgeted(task)
         frames = inputs.open(
             paths, task, default_kind=task.default_kind, appended=appended_observables, true_flips=true_flips
         )

@@ -12,6 +12,7 @@ from ..options.code import CodeOptions
 from ..options.common import Json, Peers, Seed, count, option, peer_names
 from ..options.grid import CircuitGrid, DecoderGrid, NoiseGrid
 from ..options.preset import PresetOption
+from ..options.real_time import DeadlineGrid
 from ..output import print_json, print_table, tell, with_interval
 from ..progress import progress_bar
 
@@ -32,6 +33,7 @@ def sweep(
     noise: NoiseGrid,
     decoder: DecoderGrid,
     circuit: CircuitGrid,
+    real_time: DeadlineGrid,
     peers: Peers = None,
     max_errors: Annotated[int | None, count("End a point at this many failures.")] = None,
     max_shots: Annotated[int | None, count("End a point at this many shots.")] = None,
@@ -69,6 +71,7 @@ def sweep(
                 scheduler=scheduler,
                 progress=progress,
                 **noise.keywords(),
+                **real_time.keywords(named.chosen),
                 **settings,
             )
     except KeyboardInterrupt:

@@ -12,7 +12,7 @@ from .code import CodeName
 from .common import Sector, option
 from .front_end import FrontEndOptions
 from .noise import ColumnRates
-from .real_time import RealTimeOptions
+from .real_time import RealTimeOptions, parse_parallel
 from .task import TaskOptions
 
 if TYPE_CHECKING:
@@ -55,11 +55,7 @@ class DesignOptions(TaskOptions):
 
     def build(self, **placing: Any) -> Build:
         """Return what the options and the preset choose, with any seed or placer."""
-        parallel: int | str | None = self.parallel
-        if self.parallel not in (None, "auto", "full"):
-            if not str(self.parallel).isdecimal():
-                raise InputError(f"--parallel takes a whole number, full or auto, not {self.parallel!r}")
-            parallel = int(str(self.parallel))
+        parallel = parse_parallel(self.parallel)
         given = {name: getattr(self, name) for name in ("architecture", "board", "clock", "queue", "priors")}
         return Build.of(self.named.chosen, parallel=parallel, **given, **vars(self.real_time), **placing)
 

@@ -53,7 +53,8 @@ class RealTime(NamedTuple):
 
     @classmethod
     def of(cls, round_time: float | None, deadline: float | None, clock: float) -> Self | None:
-        if round_time is None and deadline is None:
+        """Return None if no deadline is asked for, or an infinite one."""
+        if deadline == math.inf or (round_time is None and deadline is None):
             return None
         if round_time is None or deadline is None:
             raise InputError("`round_time` and `deadline` go together; give both, in µs")

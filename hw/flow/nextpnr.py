@@ -59,7 +59,7 @@ def place_and_route(
     command = [Program.find(family.router).command, *board.device_options]
     command += ["--json", NETLIST, family.pins_option, pins_file]
     command += [family.routed_option, ROUTED, "--report", "timing.json", "--timing-allow-fail"]
-    command += ["--write", ROUTED_NETLIST]
+    command += ["--write", ROUTED_NETLIST, "--sdf", "delays.sdf"]
     command += ["--freq", str(clock_mhz), "--seed", str(seed), *PLACERS[placer]]
     try:
         run_tool(command, folder=folder, log=folder / _LOG, time_limit=time_limit, watch=_Narrator(progress))

@@ -12,7 +12,7 @@ from pathlib import Path
 from ...model.files.atomic import atomic_output
 from ...model.files.guard import check_outputs
 from ...model.files.scratch import naming
-from ...model.support.errors import unknown_name
+from ...model.support.errors import InputError, unknown_name
 from ...model.support.reports import Progress, Report, silent
 from ...model.support.validation import output_folder, real_number, whole_number
 from ..cores.fit import advice, announce_estimate
@@ -75,7 +75,8 @@ def synthesize(
 
     Args:
         board: such as "ecpix5-85f", "ulx3s-45f" or "icebreaker".
-        clock: in MHz; the PLL makes the nearest that is not above it. The default is the board's.
+        clock: in MHz; the PLL makes the nearest that is not above it. The default is the one that
+            the design's deadline counts on, or else the board's.
         seed: of the placer.
         placer: nextpnr's "heap", or its "static", which is worth a try on a large design.
         time_limit: the seconds after which place and route gives up.
@@ -104,8 +105,15 @@ def synthesize(
         raise unknown_name("placer", placer, PLACERS)
     time_limit = real_number("the time limit", time_limit, "from 1 to 1e6 s", lambda limit: 1 <= limit <= 1e6)
     target, folder = find_board(board), output_folder(folder)
-    family, pll = FAMILIES[target.family], board_pll(target, clock)
-    name = design_name(checked_design(design))
+    real_time = checked_design(design).architecture.options.real_time
+    family = FAMILIES[target.family]
+    pll = board_pll(target, real_time.clock if real_time and clock is None else clock)
+    if real_time and round(float(pll.mhz), 6) < round(real_time.clock, 6):
+        raise InputError(
+            f"the design keeps its deadline at {real_time.clock:g} MHz, and the PLL of {target.name} would "
+            f"make {float(pll.mhz):.9g} MHz; design it for that `clock`"
+        )
+    name = design_name(design)
     yosys, router, packer = map(Program.find, ("yosys", family.router, family.packer))
     clock_mhz, started = float(pll.mhz), time.monotonic()
     expected = announce_estimate(design.architecture, target, progress)

@@ -17,7 +17,7 @@ from ...model.frames.noise import PauliLike
 from ...model.support.errors import InputError
 from ...model.support.reports import Progress, Report, silent
 from ...model.support.validation import whole_number
-from .grid import grid
+from .grid import grid, under_deadlines
 from .peers import PeersLike, find_peers
 from .point import Point
 from .statistics import paired_ratio, summarize, summarize_peer, tally
@@ -38,6 +38,7 @@ class _Keywords(DecoderKeywords, total=False):
     window: tuple[int, int] | None
     detectors: str | None
     solutions: int | None
+    budget: tuple[int, ...] | None
 
 
 class Comparison(Report):
@@ -76,6 +77,10 @@ def compare(
     seed: int = 0,
     joint: bool = False,
     arithmetic: FixedPoint | None = None,
+    round_time: float | None = None,
+    deadline: float | None = None,
+    parallel: int | str | None = None,
+    clock: float | None = None,
     peers: PeersLike | None = None,
     progress: Progress = silent,
     **decoder: Unpack[_Keywords],
@@ -90,6 +95,8 @@ def compare(
         calibration: draw the readouts as this `Calibration`, or its file, says; in a circuit, for every M(p).
         decay: or let a 1 decay during its measurement with this probability, on top of the Gaussian noise.
         arithmetic: the fixed-point format; the default is `FixedPoint()`.
+        round_time, deadline, parallel, clock: decode a circuit under the budget of work of the `Design` that
+            has these options.
         peers: other decoders to run on the hard bits of the same shots, as `sweep` takes them.
         decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter`, `memory` and `fallback`, as in `Decoder`.
             `rounds`, with `basis` and `readout_error`, turns a code into its memory experiment.
@@ -111,7 +118,8 @@ def compare(
     """
     options: dict[str, Any] = {"joint": joint, "arithmetic": arithmetic or FixedPoint(), **decoder}
     options |= {"error_rate": [error_rate], "device": devices([calibration], [decay])}
-    point, *others = grid([code], [p], [sigma], seed=seed, **options)  # type: ignore[list-item]
+    points = grid([code], [p], [sigma], seed=seed, **options)  # type: ignore[list-item]
+    point, *others = under_deadlines(points, deadline, round_time=round_time, parallel=parallel, clock=clock)
     if others or point.kind != Point(point.task).kind:
         raise InputError("compare takes one value for each setting, and chooses the kinds itself; use sweep")
     return compare_point(point, shots, progress, peers)

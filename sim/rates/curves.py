@@ -34,6 +34,7 @@ AXES = {
     "readout_error": "readout error",
     "decay": "chance of a decay",
     "solutions": "solutions",
+    "deadline": "deadline, µs",
 }
 
 # How each setting reads in a label.
@@ -62,6 +63,11 @@ _WORDS = {
     "beta": "β = {}",
     "memory": "{}",
     "max_iter": "≤ {} iterations",
+    "budget": "budget {}",
+    "round_time": "a round every {} µs",
+    "deadline": "within {} µs",
+    "parallel": "parallel {}",
+    "clock": "{} MHz",
     "fallback": "then {}",
     "p": "p = {}",
     "bias": "X:Y:Z = {}",
@@ -81,6 +87,7 @@ _UNSET = {
     "step": "step follows λ",
     "saturation": "full range",
     "fallback": "no fallback",
+    "deadline": "no deadline",
     "decay": "",
     "noise": "",
     "peer": "softsyn",
@@ -161,6 +168,7 @@ def common_label(rows: list[sinter.TaskStats]) -> str:
         *["peer"] * bool(first["peer"]),
         "kind",
         "bits",
+        "round_time",
         *["fallback"] * bool(first["fallback"]),
         "p",
         "sigma",
@@ -182,6 +190,9 @@ def _completed(settings: Sequence[Fields]) -> list[Fields]:
     if any(fields["kind"] for fields in settings):
         settings = [fields | {"kind": fields["kind"] or "analog"} for fields in settings]
     for fields in settings:
+        # A deadline says more than the budget that follows from it.
+        budget = None if fields["deadline"] else fields["budget"]
+        fields["budget"] = budget and ":".join(map(str, budget))
         digests[_experiment(fields)].add(fields["circuit"])
     return [
         fields | ({} if len(digests[_experiment(fields)]) > 1 else {"circuit": None}) for fields in settings
@@ -207,7 +218,7 @@ def _varying(settings: Sequence[Fields]) -> list[str]:
 
 def _applies(name: str, fields: Fields) -> bool:
     """Tell a None that is a choice, such as a step that follows λ, from one that means "has no effect"."""
-    if fields["peer"] and name in ("bits", "joint", "fallback"):
+    if fields["peer"] and name in ("bits", "joint", "fallback", "deadline"):
         return False
     if name in ("step", "saturation"):
         return fields["bits"] is not None

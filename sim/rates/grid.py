@@ -4,13 +4,14 @@ import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias, TypedDict, TypeVar
 
+from ...hw.presets import Build
 from ...model.calibration.device import Device
 from ...model.circuits.load import CircuitLike
 from ...model.support.errors import InputError
 from ...model.tasks.choose import load_source, make_task
 from .point import Point
 
-__all__ = ["OneOrMore", "OptionLists", "grid", "listed"]
+__all__ = ["OneOrMore", "OptionLists", "grid", "listed", "under_deadlines"]
 
 _T = TypeVar("_T")
 
@@ -75,6 +76,22 @@ def grid(
         for values in itertools.product(*(lists[name] for name in names)):
             points.append(point(source, **dict(zip(names, values, strict=True))))
     return points
+
+
+def under_deadlines(points: list[Point], deadlines: OneOrMore[float] | None, **core: Any) -> list[Point]:
+    """Return each point under each deadline. `core` has the `round_time`, the `parallel` and the `clock`."""
+    if deadlines is None and (core["parallel"], core["clock"]) != (None, None):
+        raise InputError("`parallel` and `clock` serve a `deadline`; give one, or leave them out")
+    cores = [Build.of(None, deadline=each, **core) for each in listed("deadline", deadlines)]
+    found = []
+    for point in points:
+        timed = [point.kept_by(each) for each in cores]
+        # A point with no deadline is there to be compared with the others, so it takes their window.
+        if kept := next((each for each in timed if each.core), None):
+            untimed = point.with_settings(window=kept.task.settings.window)
+            timed = [each if each.core else untimed for each in timed]
+        found += timed
+    return found
 
 
 def listed(name: str, values: object) -> list[Any]:

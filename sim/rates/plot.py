@@ -112,6 +112,8 @@ def draw(axes: Axes, drawn: list[Curve], x: str, y: str = "failures", *, title: 
     axes.grid(which="minor", alpha=0.12)
     if x in ("bits", "max_iter", "saturation", "rounds", "solutions"):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    elif x == "deadline":
+        axes.set_xscale("log")
     elif x == "p":  # a circuit's has four decimals, and more labels would touch
         axes.locator_params(axis="x", nbins=7)
 

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import sinter
 
+from ...hw.presets import Build
 from ...model.calibration.device import Device
 from ...model.support.digests import digest
 from ...model.support.errors import InputError, unknown_name
@@ -35,6 +36,8 @@ class Point:
     device: Device | None = None
     peer: Peer | None = None
     """Decodes in place of the task's own decoder."""
+    core: Build | None = None
+    """The one whose deadline has set the task's budget."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "kind", self.kind or self.task.default_kind or "analog")
@@ -49,6 +52,11 @@ class Point:
                 "leave those out, or `peers`"
             )
         return replace(self, kind="bits", peer=peer)
+
+    def kept_by(self, core: Build) -> Self:
+        """Return the point under the deadline of a core, if that has one."""
+        task = core.budgeted(self.task)
+        return self if task is self.task else replace(self, task=task, core=core)
 
     def with_settings(self, **changes: Any) -> Self:
         return replace(self, task=self.task.with_settings(**changes))
@@ -74,6 +82,9 @@ class Point:
     @cached_property
     def metadata(self) -> Metadata:
         own = self.task.trials(self.kind, self.seed, self.device).metadata
+        if core := self.core:
+            times = {"round_time": core.round_time, "deadline": core.deadline, "clock": core.clock_mhz}
+            own = own | {name: float(time or 0) for name, time in times.items()} | {"parallel": core.parallel}
         return {VERSION_KEY: METADATA_VERSION} | (of_peer(own, self.peer.name) if self.peer else own)
 
     @cached_property

@@ -17,7 +17,7 @@ from ...model.support.errors import InputError
 from ...model.support.reports import Progress, Report, silent
 from ...model.support.validation import whole_number
 from ...model.tasks.choose import load_source
-from .grid import OneOrMore, OptionLists, grid, listed
+from .grid import OneOrMore, OptionLists, grid, listed, under_deadlines
 from .peers import PeersLike, find_peers
 from .runner import Limits, run_sweep
 from .statistics import summarize, summarize_peer
@@ -52,6 +52,10 @@ def sweep(
     kind: OneOrMore[str | None] = None,
     joint: bool = False,
     arithmetic: OneOrMore[FixedPoint | None] = _DEFAULT_FORMAT,
+    round_time: float | None = None,
+    deadline: OneOrMore[float] | None = None,
+    parallel: int | str | None = None,
+    clock: float | None = None,
     peers: PeersLike | None = None,
     max_errors: int | None = None,
     max_shots: int | None = None,
@@ -71,6 +75,8 @@ def sweep(
         calibration, decay: readout noise that is not Gaussian, as `compare` takes it.
         kind: "analog", or "bits" for the signs of the same readouts. The default is "bits" for a circuit.
         arithmetic: number formats, where None is floating point.
+        round_time, deadline, parallel, clock: decode a circuit under the budget of work of the `Design` that
+            has these options. A deadline of `math.inf` is none.
         peers: other decoders to run on the hard bits of the same shots: "pymatching", "bposd", "relay-bp",
             another of sinter's names, "module:function", or a dictionary like sinter's `custom_decoders`.
         max_errors, max_shots: a point ends at either; with neither, at 100 failures or a million shots.
@@ -119,6 +125,7 @@ def sweep(
         kind=kind,
         device=device,
     )
+    points = under_deadlines(points, deadline, round_time=round_time, parallel=parallel, clock=clock)
     points += [point.for_peer(peer) for peer in find_peers(peers) for point in points]
     limits = Limits(_limit("max_errors", max_errors), _limit("max_shots", max_shots))
     count = 1 if workers is None else whole_number("workers", workers, 1, 4096)

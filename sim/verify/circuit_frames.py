@@ -128,6 +128,7 @@ class CircuitFrames:
             least = budget.least_for(self._window)
             poorest = budget._replace(earned=-(-least // self._commit), most=least)
             saving = poorest._replace(earned=2 * poorest.earned + 1, most=3 * least + 1)
+            yield "noise that spends the budget", noise, {"max_iter": self._own.plan.settings.max_iter}
             yield "the least budget", few, {"budget": poorest}
             yield "a budget that runs out", noise, {"budget": saving, "max_iter": _LONG_RUN}
             yield "a budget that recovers", few, {"budget": saving, "max_iter": _LONG_RUN}

@@ -3,7 +3,6 @@
 
 import itertools
 import os
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -24,7 +23,9 @@ from .benches.transfers import Observation, Transfer
 from .cocotb_runner import Simulator
 from .driver import UNTIMED, Answers, Verdict, hold_to_model
 from .frames import Batch, noisy_beat_bits
+from .pacing import Pace, run_at_pace
 from .stimulus import Stimulus
+from .verilator import top_module
 
 __all__ = ["SimulatedCore", "cosimulate"]
 
@@ -42,6 +43,8 @@ def cosimulate(
     verilog: str | os.PathLike[str] | None = None,
     replay: int | None = None,
     waveform: str | os.PathLike[str] | None = None,
+    round_time: float | None = None,
+    clock: float | None = None,
     progress: Progress = silent,
 ) -> Verdict:
     """Run `frames` frames of the channel back to back, and then corner cases, stalls and resets.
@@ -56,6 +59,8 @@ def cosimulate(
         verilog: test this file, which `generate` wrote for the design, instead of a fresh one.
         replay: run only the frame of this number, after the one before it, and write a waveform.
         waveform: the VCD file of a replay. The default is frame-N.vcd.
+        round_time, clock: in µs and MHz. A streaming core then gets the frames once more, a round at this
+            pace, and `real_time` has its response times. A design with a deadline has its own for both.
 
     Returns:
         A report, with the count of `mismatches`, the `differences` in them, and `latency_cycles`.
@@ -72,7 +77,7 @@ def cosimulate(
         0
     """
     stimulus = Stimulus(design, frames, p=p, error_rate=error_rate, sigma=sigma, seed=seed)
-    numbers = stimulus.numbers(disturbed=True)
+    numbers, pace = stimulus.numbers(disturbed=True), Pace.of(design, round_time, clock)
     runs: Iterable[list[Batch]] = stimulus.runs(numbers)
     if replay is not None:
         replay = whole_number("the frame to replay", replay, 0, numbers[-1])
@@ -87,6 +92,8 @@ def cosimulate(
             text = stream.read().decode(errors="replace")
     core = SimulatedCore(stimulus, text, waveform=Path(waveform) if waveform else None, progress=progress)
     verdict = hold_to_model(core, stimulus, runs, progress=progress)
+    if pace and replay is None:
+        verdict = run_at_pace(stimulus, pace, text, earlier=verdict, progress=progress)
     if waveform:
         progress(None, f"The waveform is in {waveform}")
     return verdict
@@ -104,7 +111,7 @@ class SimulatedCore:
         core = PlainCore(design)
         self._design, self._input_port = design, core.input_port
         ports = core.signature.members
-        top = module_name(design) if verilog is None else _top_module(verilog, ports)
+        top = module_name(design) if verilog is None else top_module(verilog, ports)
         progress(None, "Generating Verilog, and compiling it with Verilator")
         self._simulator = Simulator(verilog or to_verilog(core, top), top, ports, waves=waveform is not None)
 
@@ -134,15 +141,3 @@ class SimulatedCore:
             np.array([UNTIMED if paused or each.fault else each.latency for each in seen]),
             {place: each.fault for place, each in enumerate(seen) if each.fault},
         )
-
-
-def _top_module(verilog: str, ports: Iterable[str]) -> str:
-    top = re.search(r"^module (\w+)\s*\(([^)]*)\)", verilog, re.MULTILINE)
-    if top is None:
-        raise InputError("the Verilog holds no top module; give a file that `softsyn generate` wrote")
-    if missing := set(ports) - set(re.findall(r"\w+", top[2])):
-        raise InputError(
-            f"the module {top[1]} has no port {min(missing)}; generate it with the same options as here, "
-            "and with the plain interface"
-        )
-    return top[1]

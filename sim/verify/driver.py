@@ -62,6 +62,12 @@ class Verdict(Report):
     """`mean`, `p99` and `max`."""
     cycles_per_round: float | None
     """Of a streaming core alone: its busy cycles over the rounds, with input always waiting."""
+    real_time: Report
+    """Of a streaming core that was fed at a pace. On the channel, `response_us` has the `mean`, `p99`, `p999`
+    and `max` from an experiment's last readout to its answer, and `deepest_queue` the most rounds that
+    waited. With the corner cases, `longest_us` is that of any result, and `late` counts the frames that have
+    one after `promised_us`.
+    """
     differences: list[Mismatch]
     """Each field that differed. This alone is an attribute and no key."""
 

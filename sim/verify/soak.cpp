@@ -2,7 +2,8 @@
 //
 // frames.bin   for each frame, its beats, each in BEAT_BYTES bytes.
 // ram.bin      the address and the word of each write to the core's RAM, in 4 bytes each.
-// results.bin  for each frame, its results, each field in whole bytes; then its latency and its backlog, in 4 each.
+// results.bin  for each frame, its results, each field in whole bytes and then the cycles since the frame's first
+//              beat arrived, in 8; then the frame's latency and its backlog, in 4 each.
 // All is little-endian, as are the machines that Verilator runs on.
 
 #include <algorithm>
@@ -61,12 +62,14 @@ void append(std::vector<char>& bytes, const void* value, size_t size) {
 }  // namespace
 
 // The arguments are a frame's beats and results, the cycles that a result may take, whether to stall and
-// reset, the cycles between beats (0 if they are always waiting), and then the value of each parameter.
+// reset, the cycles between beats (0 if they are always waiting), whether a frame waits for the last one's answer,
+// and then the value of each parameter.
 int main(int, char** argv) {
   const auto argument = [&] { return std::strtoull(*++argv, nullptr, 10); };
   const uint64_t beats = argument(), results = argument(), patience = argument();
   const bool disturbs = argument();
   const uint64_t period = argument();
+  const bool waits = argument();
   Vtop core;
 #define SET_PARAMETER(port) core.port = argument();
   PARAMETERS(SET_PARAMETER)
@@ -78,9 +81,10 @@ int main(int, char** argv) {
 
   std::ofstream output("results.bin", std::ios::binary);
   std::minstd_rand random;
-  std::vector<uint64_t> started(frames);
+  std::vector<uint64_t> started(frames), first_arrival(frames);
   std::vector<char> record;
   uint64_t frame = 0, sent = 0, received = 0, last_result = 0, last_answer = 0, reset_at = 0, backlog = 0;
+  uint64_t arrived = period ? 0 : total, last_arrival = 0;
   reset(core);
   write_ram(core);
   for (uint64_t cycle = 1; frame < frames; ++cycle) {
@@ -94,7 +98,11 @@ int main(int, char** argv) {
       continue;
     }
 
-    const uint64_t arrived = period ? std::min(total, cycle / period) : total;
+    if (arrived < total && cycle >= last_arrival + period && !(waits && arrived / beats > frame)) {
+      if (arrived % beats == 0) first_arrival[arrived / beats] = cycle;
+      last_arrival = cycle;
+      ++arrived;
+    }
     if (!core.in_valid && sent < arrived && (!stalls(sent / beats) || random() % 4 == 0)) {
       std::memcpy(static_cast<void*>(&BEAT), &all_beats[sent * BEAT_BYTES], BEAT_BYTES);
       SET_LAST(sent % beats == beats - 1)
@@ -109,11 +117,12 @@ int main(int, char** argv) {
     if (core.out_valid && core.out_ready) {
 #define WRITE_FIELD(port, bytes) append(record, &core.port, bytes);
       FIELDS(WRITE_FIELD)
+      const uint64_t since_arrival = cycle - first_arrival[frame];
+      append(record, &since_arrival, sizeof since_arrival);
       last_result = cycle;
       if (++received == results) {
         if (sent < (frame + 1) * beats) fail("a result before the last beat", frame);
-        // With a period, time counts from the arrival of the last beat.
-        const uint64_t from = period ? (frame + 1) * beats * period : std::max(started[frame], last_answer);
+        const uint64_t from = std::max(started[frame], last_answer);
         const uint32_t figures[] = {stalls(frame) ? 0 : uint32_t(cycle - from), uint32_t(backlog)};
         append(record, figures, sizeof figures);
         output.write(record.data(), record.size());

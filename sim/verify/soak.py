@@ -3,6 +3,7 @@
 
 from collections.abc import Iterator, Sequence
 from importlib import resources
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ...model.files.scratch import scratch_folder
 from .driver import Answers, Verdict, hold_to_model
 from .frames import Batch, noisy_beat_bits
 from .stimulus import Stimulus
-from .verilator import build_program
+from .verilator import build_program, top_module
 
 __all__ = ["LoopedCore", "soak"]
 
@@ -32,23 +33,30 @@ class LoopedCore:
     Args:
         verilog: replaces the generated text.
         disturbs: stall both streams in one frame of eight, and cut every other such frame off with a reset.
-        period: the cycles from one beat's arrival to the next; 0 if they are always waiting. With a period,
-            a latency counts from the arrival of a frame's last beat.
+        period: the cycles from one beat's arrival to the next; 0 if they are always waiting.
+        waits: with a period, a frame starts only when the one before has been answered.
 
     Attributes:
-        latencies, backlogs: of every frame so far, in arrays for each batch. A backlog is the most beats that
-            had arrived and were not yet done with.
+        result_times: for each batch so far, (frames, results) cycles since a frame's first beat arrived.
+        backlogs: for each batch and frame, the most beats that had arrived and were not yet done with.
     """
 
     name = "core"
 
     def __init__(
-        self, design: Design, verilog: str | None = None, *, disturbs: bool = True, period: int = 0
+        self,
+        design: Design,
+        verilog: str | None = None,
+        *,
+        disturbs: bool = True,
+        period: int = 0,
+        waits: bool = False,
     ) -> None:
-        self._design, self._manner = design, [int(disturbs), period]
-        self.latencies: list[np.ndarray] = []
+        self._design, self._manner = design, [int(disturbs), period, int(waits)]
+        self.result_times: list[np.ndarray] = []
         self.backlogs: list[np.ndarray] = []
-        top, self._core = module_name(design), PlainCore(design)
+        self._core = PlainCore(design)
+        top = top_module(verilog, self._core.signature.members) if verilog else module_name(design)
         sources = {
             "design.v": verilog or to_verilog(self._core, top),
             "soak.cpp": (resources.files(__package__) / "soak.cpp").read_text(),
@@ -67,7 +75,8 @@ class LoopedCore:
         parameters = [value % (1 << layout[name].width) for name, value in batch.parameters.items()]
         arguments = [beats, results, patience, *self._manner, *parameters]
         widths = {name: design.result_layout[name].width for name in design.result_layout.members}
-        fields = [(name, np.uint8, (whole_bytes(width),)) for name, width in widths.items()]
+        fields: list[Any] = [(name, np.uint8, (whole_bytes(width),)) for name, width in widths.items()]
+        fields.append(("time", np.int64, ()))
 
         with scratch_folder() as folder:
             np.packbits(bits, axis=-1, bitorder="little").tofile(folder / "frames.bin")
@@ -75,7 +84,7 @@ class LoopedCore:
             run_tool([self._program, *map(str, arguments)], folder=folder, log=folder / "log")
             record = [("results", fields, (results,)), ("latency", "<u4"), ("backlog", "<u4")]
             records = np.fromfile(folder / "results.bin", np.dtype(record))
-        self.latencies.append(records["latency"])
+        self.result_times.append(records["results"]["time"])
         self.backlogs.append(records["backlog"])
         parts = [
             np.unpackbits(records["results"][name], -1, width, "little") for name, width in widths.items()

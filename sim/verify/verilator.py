@@ -5,16 +5,17 @@ import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from importlib import metadata, util
 from pathlib import Path
 
 from ...hw.lib.errors import HardwareError
 from ...hw.lib.tools import find_tool, run_tool
 from ...model.files.scratch import scratch_folder
+from ...model.support.errors import InputError
 from .programs import cached, store
 
-__all__ = ["build_program", "run_verilator"]
+__all__ = ["build_program", "run_verilator", "top_module"]
 
 # Amaranth's Verilog leaves operands to be extended and results to be truncated, as the language defines.
 _QUIET = ["-Wno-fatal", "-Wno-lint", "-Wno-style"]
@@ -103,3 +104,15 @@ def _version() -> str:
     if found and float(found[1]) < _OLDEST:
         raise HardwareError(f"Verilator {found[1]} is too old for cocotb; {advice}")
     return banner
+
+
+def top_module(verilog: str, ports: Iterable[str]) -> str:
+    top = re.search(r"^module (\w+)\s*\(([^)]*)\)", verilog, re.MULTILINE)
+    if top is None:
+        raise InputError("the Verilog holds no top module; give a file that `softsyn generate` wrote")
+    if missing := set(ports) - set(re.findall(r"\w+", top[2])):
+        raise InputError(
+            f"the module {top[1]} has no port {min(missing)}; generate it with the same options as here, "
+            "and with the plain interface"
+        )
+    return top[1]

@@ -73,7 +73,7 @@ class Hints:
                 self._bits |= dict(zip(some, read, strict=True))
 
     def bit(self, tables: Tables, sources: Mapping[Place, Hint]) -> Value:
-        """Return the hint of each place's source, `READ_CYCLES` after the visit. `tables` lag by a cycle."""
+        """Return the hint of each place's source, `READ_CYCLES` after the visit. `tables` must be late."""
         return Value.cast(register(self._m, tables.choose(sources, self._bits.__getitem__), "hint", 1))
 
     def _write(self, visit: data.View, turns: Value) -> tuple[Value, Value]:

@@ -59,13 +59,13 @@ class Priors(Component):
         if schedule.lead:
             evidence = {"hinting": self.hinting, "turns": self.turns, "listening": self._listening(m)}
             hints = Hints(m, schedule, self._columns, visit=visit, **evidence)
-            late = register(m, visit.kind, "late_kind"), register(m, visit.step, "late_step")
 
         for lane, needs in enumerate(self._columns.lanes):
             if lane % LANES_A_CLUSTER == 0:
                 tables = Tables(m, schedule, visit.kind, visit.step, f"lanes_{lane}")
                 store = in_ram or PortPriors(m, tables, self.parameters, self._shape, READ_CYCLES)
-                late_tables = Tables(m, schedule, *late, f"hinted_{lane}") if schedule.lead else tables
+                if schedule.lead:
+                    late_tables = Tables(m, schedule, visit.kind, visit.step, f"hinted_{lane}", late=True)
             # Hints that give the same prior are one piece of evidence.
             bits: dict[object, list[Value]] = {}
             for each in needs.hints:

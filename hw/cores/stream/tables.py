@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from amaranth import Cat, Const, Module, Value
 
-from ...lib.logic import any_of, local_copy, lookup, wire
+from ...lib.logic import any_of, local_copy, lookup, register, wire
 from .schedule import Place, Schedule
 
 __all__ = ["LANES_A_CLUSTER", "TABLE_CYCLES", "Tables"]
@@ -23,10 +23,16 @@ class Tables:
     """Tables at the place that `kind` and `step` name. Lanes that need the same one share it.
 
     Where a table leaves a place out, it takes the value of a middle round, so that it may not need the kind.
+
+    Args:
+        late: they take a cycle more, in which they are looked up, and leave the next to a wide choice.
     """
 
-    def __init__(self, m: Module, schedule: Schedule, kind: Value, step: Value, name: str) -> None:
+    def __init__(
+        self, m: Module, schedule: Schedule, kind: Value, step: Value, name: str, *, late: bool = False
+    ) -> None:
         self._m, self._name, self._middle = m, name, schedule.fold.loop.head
+        self._hold = register if late else wire
         self._places = [(k, s) for k in range(1 << len(kind)) for s in range(1 << len(step))]
         self._steps = schedule.steps
         self._index = local_copy(m, Cat(step, kind), f"{name}_place")
@@ -36,7 +42,7 @@ class Tables:
         filled = tuple(self._fill(values, place) for place in self._places)
         if (width, *filled) not in self._made:
             table = lookup(filled, self._index, width)
-            self._made[width, *filled] = wire(self._m, table, f"{self._name}_table_{len(self._made)}")
+            self._made[width, *filled] = self._hold(self._m, table, f"{self._name}_table_{len(self._made)}")
         return self._made[width, *filled]
 
     def choose(self, choices: Mapping[Place, _Choice], value_of: Callable[[_Choice], Value]) -> Value:

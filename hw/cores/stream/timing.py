@@ -15,7 +15,7 @@ from .syndromes import settling_cycles
 
 __all__ = ["Bounds", "least_queue"]
 
-_REMEDY = "or raise `parallel` or `clock`"
+_REMEDY = "a higher `parallel` or `clock` shortens it"
 
 
 class Bounds(NamedTuple):
