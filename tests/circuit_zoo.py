@@ -137,7 +137,6 @@ def _rates(qubits, p, spread):
 
 class Specimen(NamedTuple):
     make: Callable[[], stim.Circuit]
-    folds: bool = True
     small: bool = False
     """Whether its Verilog takes only a second or two."""
 
@@ -147,7 +146,7 @@ ZOO = {
     "rotated_x": Specimen(partial(stims_own, "surface_code:rotated_memory_x")),
     "unrotated": Specimen(partial(stims_own, "surface_code:unrotated_memory_z")),
     "repetition": Specimen(partial(stims_own, "repetition_code:memory", p=0.01), small=True),
-    "colour": Specimen(partial(stims_own, "color_code:memory_xyz", p=0.001), folds=False),
+    "colour": Specimen(partial(stims_own, "color_code:memory_xyz", p=0.001)),
     "cz": Specimen(lab_surface),
     "no_reset": Specimen(partial(lab_surface, reset=False)),
     "device": Specimen(partial(lab_surface, reset=False, sweep=True, spread=0.7)),

@@ -12,11 +12,13 @@ from ..lib.errors import HardwareError, TooLargeError
 from ..lib.tools import ToolTimeoutError, run_tool
 from ..targets.boards import Board
 from ..targets.families import FAMILIES
+from .delays import Delays
 from .programs import Program
 from .yosys import NETLIST
 
 __all__ = [
     "DEFAULT_PLACER",
+    "DELAYS",
     "PLACERS",
     "ROUTED",
     "ROUTED_NETLIST",
@@ -28,6 +30,7 @@ __all__ = [
 
 DEFAULT_PLACER = "heap"
 PLACERS = {"heap": ["--placer-heap-timingweight", "30"], "static": ["--placer", "static"]}
+DELAYS = "delays.sdf"
 ROUTED = "routed.txt"
 ROUTED_NETLIST = "routed.json"
 USABLE_SPEED = 0.97  # the rest is a margin for jitter
@@ -39,6 +42,8 @@ class Routed:
     fmax_mhz: float
     luts: int
     brams: int
+    lut_ram_path_ns: float | None
+    """The longest from a LUT RAM's write to a register. `fmax_mhz` allows for it."""
 
 
 def place_and_route(
@@ -59,7 +64,7 @@ def place_and_route(
     command = [Program.find(family.router).command, *board.device_options]
     command += ["--json", NETLIST, family.pins_option, pins_file]
     command += [family.routed_option, ROUTED, "--report", "timing.json", "--timing-allow-fail"]
-    command += ["--write", ROUTED_NETLIST, "--sdf", "delays.sdf"]
+    command += ["--write", ROUTED_NETLIST, *(["--sdf", DELAYS] if board.lut_ram_write_ps else [])]
     command += ["--freq", str(clock_mhz), "--seed", str(seed), *PLACERS[placer]]
     try:
         run_tool(command, folder=folder, log=folder / _LOG, time_limit=time_limit, watch=_Narrator(progress))
@@ -86,10 +91,12 @@ def place_and_route(
         raise HardwareError(
             f"nextpnr finds that the PLL makes {clock['constraint']:g} MHz, not {clock_mhz:g}"
         )
-    if clock["achieved"] < clock_mhz:
+    lut_ram_path = _lut_ram_path_ns(board, folder)
+    fmax = min(clock["achieved"], 1000 / lut_ram_path if lut_ram_path else math.inf)
+    if fmax < clock_mhz:
         raise HardwareError(
-            f"the design misses timing: it routes at {clock['achieved']:.1f} MHz, and its clock is "
-            f"{clock_mhz:.5g} MHz; give `clock={math.floor(USABLE_SPEED * clock['achieved'])}`, "
+            f"the design misses timing: it routes at {fmax:.1f} MHz, and its clock is "
+            f"{clock_mhz:.5g} MHz; give `clock={math.floor(USABLE_SPEED * fmax)}`, "
             "try another `seed` or `placer`, or lower `parallel`"
         )
     used = {cell: counts["used"] for cell, counts in report["utilization"].items()}
@@ -99,7 +106,15 @@ def place_and_route(
             board,
             f"{luts:,} of {board.capacity.luts:,} logic cells, and {brams} of {board.capacity.brams} RAMs",
         )
-    return Routed(clock["achieved"], luts, brams)
+    return Routed(fmax, luts, brams, lut_ram_path)
+
+
+def _lut_ram_path_ns(board: Board, folder: Path) -> float | None:
+    if board.lut_ram_write_ps is None:
+        return None
+    with (folder / DELAYS).open() as lines:
+        onward = Delays(lines).after_lut_rams()
+    return None if onward is None else (board.lut_ram_write_ps + onward) / 1000
 
 
 class _Narrator:

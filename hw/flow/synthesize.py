@@ -169,6 +169,7 @@ def synthesize(
             "board": target.name,
             "clock_mhz": clock_mhz,
             "fmax_mhz": routed.fmax_mhz,
+            "lut_ram_path_ns": routed.lut_ram_path_ns,
             **asdict(Resources(routed.luts, ffs, routed.brams, cells.get(family.multiplier_cell or "", 0))),
             "capacity": asdict(target.capacity),
             "estimate": asdict(expected),

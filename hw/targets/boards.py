@@ -33,6 +33,8 @@ class Board:
     loads_only_from_flash: bool = False
     pulled_up_pins: tuple[str, ...] = ()
     """Pins that the design does not use, and that must not be low."""
+    lut_ram_write_ps: int | None = None
+    """From the clock edge that writes a LUT RAM to its output: the slowest in Project Trellis's data."""
 
     def platform(self) -> "Platform":
         module, name = self.platform_path.split(":")
@@ -56,6 +58,7 @@ def _ecpix5(size: int) -> Board:
         device_options=(f"--um5g-{size}k", "--package", "CABGA554", "--speed", "8"),
         capacity=_ECP5[size],
         clock_mhz=100,
+        lut_ram_write_ps=562,
         loader_name="ecpix5",
         other_cables=("ft4232",),  # revision r03
     )
@@ -69,6 +72,7 @@ def _ulx3s(size: int) -> Board:
         device_options=(f"--{size}k", "--package", "CABGA381", "--speed", "6"),
         capacity=_ECP5[size],
         clock_mhz=60,
+        lut_ram_write_ps=929,
         loader_name="ulx3s",
         # The ESP32 may reboot the FPGA unless its GPIO0 is high. That is L2, and F1 from v3.1.6 of the board.
         pulled_up_pins=("L2", "F1"),

@@ -12,7 +12,6 @@ from softsyn.sim.verify.verilator import build_program
 
 SHOTS = 2000
 SMALL_CORE = "--window", "6:4", "--max-iter", 20, "--queue", 16
-FOLDING = [name for name, specimen in ZOO.items() if specimen.folds]
 
 
 @pytest.fixture
@@ -53,7 +52,7 @@ def test_compare_finds_few_failures(softsyn, circuit):
     assert 0 < compared["fixed"]["failures"] < most and 0 < compared["float"]["failures"] < most
 
 
-@pytest.mark.parametrize("name", [name for name in FOLDING if ZOO[name].small])
+@pytest.mark.parametrize("name", [name for name in ZOO if ZOO[name].small])
 def test_generate_writes_a_core_and_says_what_its_inputs_need(softsyn, circuit, name):
     run = softsyn("generate", "circuit.stim", *SMALL_CORE, "--json")
     files = report(run)
@@ -62,14 +61,8 @@ def test_generate_writes_a_core_and_says_what_its_inputs_need(softsyn, circuit, 
     assert ("the core trusts every sign" in run.messages) == (name == "mostly_misread")
 
 
-@pytest.mark.parametrize("name", ZOO.keys() - FOLDING)
-def test_generate_names_the_rounds_that_do_not_fold(softsyn, circuit):
-    run = softsyn("generate", "circuit.stim")
-    assert run.status == 2 and "rounds 4 and 5 differ" in run.messages
-
-
 @pytest.mark.long
-@pytest.mark.parametrize("name", FOLDING)
+@pytest.mark.parametrize("name", ZOO)
 def test_the_generated_bench_passes(softsyn, circuit):
     files = report(softsyn("generate", "circuit.stim", *SMALL_CORE, "-o", ".", "--json"))
     sources = {Path(files[kind]).name: Path(files[kind]).read_text() for kind in ("bench", "verilog")}

@@ -148,7 +148,7 @@ def stream(hw):
         "observables": 1,
         "depth": 4,
         "window": 2,
-        "tail": fold.tail,
+        "tail": fold.loop.tail,
     }
     width = design.architecture.parameter_layout["prior_0"].width
     ports = ", ".join(f".prior_{number}(priors[{8 * number} +: {width}])" for number in range(fold.priors))

@@ -47,7 +47,7 @@ def traits(design):
         "a whole round at once": schedule.steps == 1,
         "steps that are no power of two": schedule.steps.bit_count() > 1,
         "faults over three rounds": setup.fold.reach == 2,
-        "several rounds of a head": setup.fold.head > 1,
+        "several rounds of a head": setup.fold.loop.head > 1,
         "a detector that is odd without a fault": any(detector.noiseless for detector in detectors),
         "the least commit": setup.commit == setup.fold.reach,
         "the least overlap": setup.window - setup.commit == setup.fold.reach,

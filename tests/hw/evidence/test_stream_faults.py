@@ -3,15 +3,18 @@
 from pathlib import Path
 
 import pytest
+from patches import Noise, memory
 
 import softsyn.hw
 from softsyn.hw import Design
 from softsyn.hw.export.verilog import module_name, to_verilog
 from softsyn.sim import cosimulate
+from softsyn.sim.verify.soak import LoopedCore, soak
+from softsyn.sim.verify.stimulus import Stimulus
 
 # The file, its text, and what takes the place of that.
 FAULTS = {
-    "γ never lowers a prior": ("cores/stream/intake.py", "Mux(gamma > prior, prior, gamma)", "prior"),
+    "γ never lowers a prior": ("cores/stream/lowering.py", "Mux(one > other, other, one)", "other"),
     "a detector forgets its noiseless parity": (
         "cores/stream/intake.py",
         "Const(detector.noiseless, 1)",
@@ -41,10 +44,10 @@ FAULTS = {
     ),
     "variables read μ too early": (
         "cores/stream/sequencer.py",
-        "message_cycle - WALKER",
-        "message_cycle - 4 - WALKER",
+        "max(1, schedule.message_cycle - early)",
+        "1",
     ),
-    "an opening pass keeps the old μ": ("cores/stream/messages.py", ", clear=clear", ""),
+    "an opening pass keeps the old μ": ("cores/stream/messages.py", "opening | unwritten", "unwritten"),
     "the strengths ignore the round": (
         "cores/stream/strengths.py",
         "wire(m, coming_round, ",
@@ -52,6 +55,48 @@ FAULTS = {
     ),
     "a posterior wraps around": ("cores/stream/relay_node.py", "top.any() & ~top.all()", "0"),
 }
+
+# In the parts that a plain memory does not have.
+LAB_FAULTS = {
+    "evidence lowers a prior when it is absent": ("cores/stream/lowering.py", "(~bit)", "(bit)"),
+    "a herald is not heard": ("cores/stream/intake.py", "while_set(fired,", "while_set(fired & 0,"),
+    "hints never turn over": ("cores/stream/hints.py", "self._sides ^ written", "self._sides"),
+    "hints come from beyond the window": ("cores/stream/hints.py", " & (source >= 0)", ""),
+    "every leg takes hints": ("cores/stream/priors.py", " & ~is_unhinted", ""),
+    "a basis at rest is updated": ("cores/stream/relay_node.py", "Mux(self.hold,", "Mux(0,"),
+    "a write reaches every bank of priors": ("cores/stream/prior_store.py", "== bank", ">= 0"),
+    "priors ignore the kind of round": (
+        "cores/stream/prior_store.py",
+        "Cat(step, kind)",
+        "Cat(step, kind & 1)",
+    ),
+    "sweep bits are ignored": ("cores/stream/intake.py", "Cat(signs, swept)", "Cat(signs, swept & 0)"),
+    "a loop stays in its last round": (
+        "cores/stream/intake.py",
+        "self._turn, self._return,",
+        "self._turn, formed,",
+    ),
+    "idle wires write": ("cores/stream/messages.py", "[end is not None for end in ends]", "[1]"),
+    "savings have no cap": ("cores/stream/savings.py", "raised > most", "raised < 0"),
+    "every round of a window earns": ("cores/stream/core.py", "admit[window - commit :]", "admit"),
+    "an iteration has no overhead": ("cores/stream/savings.py", "verdict, self._overhead,", "verdict, 0,"),
+}
+
+
+def lab_mismatches(hw):
+    circuit = memory(3, 14, Noise(0.03, 0.8, erasure=0.03), period=2, swept=True)
+    options = {
+        "window": (5, 3),
+        "max_iter": 40,
+        "queue": 16,
+        "joint": True,
+        "parallel": 2,
+        "budget": (15, 150),
+    }
+    stimulus = Stimulus(Design(circuit, **options), 200)
+    core = hw("export.plain").PlainCore(hw("design").Design(circuit, **options))
+    verilog = to_verilog(core, module_name(stimulus.design))
+    return soak(stimulus, LoopedCore(stimulus.design, verilog)).mismatches
 
 
 def mismatches(ring_memory, hw, folder):
@@ -65,10 +110,14 @@ def mismatches(ring_memory, hw, folder):
 
 @pytest.mark.long
 def test_a_copy_without_a_fault_passes(ring_memory, mutate, tmp_path):
-    assert (
-        mismatches(ring_memory, mutate("cores/stream/core.py", "The streaming core.", "A copy."), tmp_path)
-        == 0
-    )
+    copy = mutate("cores/stream/core.py", "The streaming core.", "A copy.")
+    assert mismatches(ring_memory, copy, tmp_path) == lab_mismatches(copy) == 0
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("fault", LAB_FAULTS)
+def test_the_fault_is_caught_in_a_labs_experiment(mutate, fault):
+    assert lab_mismatches(mutate(*LAB_FAULTS[fault]))
 
 
 @pytest.mark.long
@@ -81,7 +130,7 @@ def test_every_fault_still_fits_the_source():
     folder = Path(softsyn.hw.__file__).parent
     stale = [
         name
-        for name, (file, text, _) in FAULTS.items()
+        for name, (file, text, _) in (FAULTS | LAB_FAULTS).items()
         if (folder / file).read_text("utf-8").count(text) != 1
     ]
     assert stale == []

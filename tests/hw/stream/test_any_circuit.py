@@ -68,13 +68,12 @@ def test_a_short_circuit_with_a_step_of_its_own_still_serves_long_ones():
     assert OperatingPoint(design).parameters != OperatingPoint(design, circuit=longer).parameters
 
 
-def test_a_circuit_too_short_for_its_own_core_is_lengthened_with_a_warning():
+def test_a_circuit_too_short_for_its_loops_core_gets_one_for_its_own_length():
     short = stim.Circuit(str(surface(3)).replace("REPEAT 2", "REPEAT 1"))
-    with pytest.warns(UserWarning, match="has 2 rounds, and its core takes 3 or more"):
-        design = Design(short)
-    assert OperatingPoint(design).parameters == OperatingPoint(Design(surface(3))).parameters
+    with pytest.raises(InputError, match="takes exactly 3 beats"):
+        OperatingPoint(Design(short), circuit=surface(3))
     with pytest.raises(InputError, match="takes 4 beats or more"):
-        OperatingPoint(design, circuit=short)
+        OperatingPoint(Design(surface(3)), circuit=short)
 
 
 @pytest.mark.long

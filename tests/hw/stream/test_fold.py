@@ -2,6 +2,7 @@
 
 import pytest
 import stim
+from patches import Noise, memory, surgery
 
 from softsyn.hw import Design, OperatingPoint
 from softsyn.hw.cores.stream import symmetry
@@ -41,9 +42,54 @@ def test_a_flat_circuit_with_no_coordinates_folds_as_its_loop_does(ring_memory):
     assert flat.architecture.fingerprint == looped.architecture.fingerprint
 
 
-def test_with_no_symmetry_a_whole_round_is_served_at_once():
-    design = Design(generated("surface_code:rotated_memory_z"))
-    assert (design.parallel, design.architecture.schedule.steps) == (8, 1)
+@pytest.mark.parametrize(("parallel", "steps"), [(1, 8), (2, 4), (3, 3), (5, 2), ("full", 1)])
+def test_with_no_symmetry_any_number_of_checks_is_served(parallel, steps):
+    design = Design(generated("surface_code:rotated_memory_z"), parallel=parallel)
+    assert design.architecture.schedule.steps == steps
+    assert design.architecture.parallelisms == [1, 2, 3, 4, 8]
+
+
+def test_a_number_that_no_symmetry_gives_is_served_by_colouring(bicycle):
+    schedule = bicycle.with_parallel(5).architecture.schedule
+    assert (len(schedule.check_slots), schedule.steps) == (5, 8)
+
+
+def test_uneven_noise_costs_a_circuit_neither_its_symmetry_nor_its_core(ring_memory):
+    def uneven(scale):
+        rates = "".join(f"X_ERROR({scale * (qubit + 1)}) {qubit}\n" for qubit in range(4))
+        return stim.Circuit(str(ring_memory()).replace("X_ERROR(0.015) 0 1 2 3", rates))
+
+    design, even = (Design(each, priors="ram") for each in (uneven(0.01), ring_memory()))
+    assert design.architecture.schedule.edges == Design(ring_memory()).architecture.schedule.edges
+    assert design.architecture.fingerprint == even.architecture.fingerprint
+    assert OperatingPoint(even, circuit=uneven(0.01)).ram_words == OperatingPoint(design).ram_words
+    assert OperatingPoint(even, circuit=uneven(0.002)).ram_words != OperatingPoint(design).ram_words
+
+
+@pytest.mark.parametrize(
+    ("circuit", "period"),
+    [
+        (lambda rounds: memory(3, rounds, Noise()), 1),
+        (lambda rounds: memory(3, rounds, Noise(), period=2), 2),
+        (lambda rounds: generated("color_code:memory_xyz", rounds), 3),
+    ],
+)
+def test_a_loop_serves_every_length_that_is_in_step_with_it(circuit, period):
+    design = Design(circuit(20))
+    assert design.architecture.framing.period == period
+    OperatingPoint(design, circuit=circuit(20 + 7 * period))
+    if period == 3:
+        with pytest.raises(InputError, match="in steps of 3"):
+            OperatingPoint(design, circuit=circuit(21))
+
+
+def test_surgery_has_a_kind_for_each_of_its_rounds():
+    assert Design(surgery(3, 3, Noise())).architecture.schedule.fold.loop == (9, 0, 1)
+
+
+def test_an_error_models_core_takes_detector_bits(ring_memory):
+    design = Design(ring_memory().detector_error_model())
+    assert design.architecture.input_name == "detectors" and design.beat_layout.size == 4 + 1
 
 
 def test_a_search_for_symmetries_that_may_have_missed_a_core_says_so(ring_memory):
@@ -62,7 +108,7 @@ def test_a_search_that_runs_out_of_work_says_so(ring_memory, monkeypatch):
 def test_a_search_that_missed_no_core_is_silent(ring_memory):
     """The first stops at its limit with every size found, and the second finishes with none."""
     assert Design(ring_memory(12, (0, 3))).architecture.parallelisms == [1, 2, 3, 4, 6, 12]
-    assert Design(generated("surface_code:rotated_memory_z")).architecture.parallelisms == [8]
+    assert Design(generated("surface_code:rotated_memory_z")).architecture.parallelisms[-1] == 8
 
 
 def test_an_ancilla_that_is_not_reset_reaches_two_rounds(ring_memory):
@@ -70,9 +116,9 @@ def test_an_ancilla_that_is_not_reset_reaches_two_rounds(ring_memory):
 
 
 def drifting(ring_memory):
-    text = str(ring_memory().flattened()).split("MR(0.03)")
+    text = str(ring_memory(rounds=300).flattened()).split("MR(0.03)")
     return stim.Circuit(
-        "".join(f"{part}X_ERROR({0.001 * at + 0.001}) 0\nMR(0.03)" for at, part in enumerate(text[:-1]))
+        "".join(f"{part}X_ERROR({0.0001 * at + 0.001}) 0\nMR(0.03)" for at, part in enumerate(text[:-1]))
         + text[-1]
     )
 
@@ -80,16 +126,15 @@ def drifting(ring_memory):
 @pytest.mark.parametrize(
     ("circuit", "options", "message"),
     [
-        (drifting, {}, "cannot be folded.*differ in their faults or their probabilities"),
+        (drifting, {}, "cannot be folded.*301 kinds of round, and a core holds 256"),
+        (lambda ring: ring(), {"parallel": 5}, "from 1 to 4"),
+        (lambda ring: ring(), {"priors": "rom"}, "did you mean 'ram'"),
         (
-            lambda _: generated("color_code:memory_xyz", 12),
-            {},
-            "cannot be folded.*middle rounds are all alike",
+            lambda _: memory(5, 9, Noise(1e-3, 4)),
+            {"priors": "ports", "arithmetic": FixedPoint(10, step=0.1)},
+            "than 32",
         ),
-        (lambda ring: ring(rounds=2), {}, "only 3 rounds"),
-        (lambda ring: ring().detector_error_model(), {}, "error model.*give the circuit"),
-        (lambda ring: ring(), {"parallel": 3}, "allows 1, 2, 4 checks"),
-        (lambda _: generated("surface_code:rotated_memory_z"), {"parallel": 4}, "no symmetry, so it takes 8"),
+        (lambda ring: ring(), {"round_time": 1}, "go together"),
         (lambda ring: ring(reset=False), {"window": (5, 1)}, "must commit at least 2"),
         (lambda ring: ring(), {"window": (100, 90)}, "from 1 to 64"),
         (lambda ring: ring(), {"queue": 8}, "rounds in the queue must be"),

@@ -10,7 +10,6 @@ import sinter
 import stim
 from circuit_zoo import ZOO, stims_own
 
-from softsyn.hw import Design
 from softsyn.model import CircuitDecoder, FixedPoint, InputError, load_code, memory_circuit
 from softsyn.model.circuits.loops import FoldedFaults
 from softsyn.model.circuits.problem import Problem
@@ -264,11 +263,6 @@ def test_a_sweep_tells_apart_decoders_whose_bits_differ(tmp_path):
     points += sweep([circuit], output, joint=True, max_shots=50).points
     assert len(sinter.read_stats_from_csv_files(output)) == len(points) == 5
     assert [point.get("headroom") for point in points] == [3, None, 3, None, 3]
-
-
-def test_a_core_says_that_it_has_no_hints():
-    with pytest.raises(InputError, match="sends no hints"):
-        Design(stims_own("surface_code:rotated_memory_z"), joint=True)
 
 
 def test_the_commands_take_hints_and_the_fallback(softsyn):
