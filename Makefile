@@ -68,6 +68,8 @@ bench-circuits: setup
 
 bench-stream: setup
 	$(BIN)/python bench/stream.py
+	for preset in surface5 surface7; do $(BIN)/python bench/stream.py cycles real-time --preset $$preset --p 0.001 || exit; done
+	$(BIN)/python bench/experiments.py
 
 bench-calibration: setup
 	$(BIN)/python bench/calibration.py

@@ -9,7 +9,6 @@ import json
 import tempfile
 from pathlib import Path
 
-import numpy as np
 from study import in_words, print_markdown
 
 from softsyn.hw.export.plain import PlainCore
@@ -20,12 +19,13 @@ from softsyn.model.circuits.inputs import Shots
 from softsyn.model.circuits.sampling import CircuitSampler
 from softsyn.model.decoders.circuit import decode_shots
 from softsyn.sim.rates.statistics import rate
-from softsyn.sim.verify.driver import Verdict, hold_to_model
+from softsyn.sim.verify.driver import Verdict
+from softsyn.sim.verify.pacing import Pace, run_at_pace
 from softsyn.sim.verify.soak import LoopedCore, soak
 from softsyn.sim.verify.stimulus import Stimulus
 
 PS = (0.001, 0.002, 0.003)
-LARGEST_REAL_TIME_P = 0.002  # above this p, the queue grows without end
+LARGEST_REAL_TIME_P = 0.002  # above this p, a queue with no budget grows without end
 SEED = 7
 SHOTS_A_BATCH = 4000
 
@@ -43,10 +43,13 @@ def cycles(preset: Preset, verilog: str, arguments: argparse.Namespace) -> None:
         verdict = checked(soak(stimulus, LoopedCore(design, verilog)))
         per_round, windows = verdict.cycles_per_round, design.architecture.results(preset.rounds + 1)
         nanoseconds = 1000 * per_round / preset.clock_mhz
-        return [p, f"{verdict.mean_iterations / windows:.1f}", f"{per_round:.1f}", f"{nanoseconds:.0f}"]
+        slowest = (f"{verdict.latency_cycles[key] / preset.rounds:.0f}" for key in ("p99", "max"))
+        iterations = f"{verdict.mean_iterations / windows:.1f}"
+        return [p, iterations, f"{per_round:.1f}", f"{nanoseconds:.0f}", *slowest]
 
     title = f"Input always waiting, {arguments.rounds:,} rounds, {preset.clock_mhz:g} MHz"
-    print_markdown(title, ["p", "Iterations a window", "Cycles a round", "ns a round"], map(row, arguments.p))
+    headings = ["p", "Iterations a window", "Cycles a round", "ns a round", "99% of experiments", "Slowest"]
+    print_markdown(title, headings, map(row, arguments.p))
 
 
 def real_time(preset: Preset, verilog: str, arguments: argparse.Namespace) -> None:
@@ -54,16 +57,15 @@ def real_time(preset: Preset, verilog: str, arguments: argparse.Namespace) -> No
         design = preset.design(p)
         stimulus = Stimulus(design, -(-arguments.real_time_rounds // preset.rounds), seed=SEED)
         stimulus.source.drawn_together *= 10  # the queue starts empty in each run
-        core = LoopedCore(design, verilog, disturbs=False, period=round(preset.clock_mhz))
-        checked(hold_to_model(core, stimulus, stimulus.runs(range(stimulus.frames)), fast=True))
-        waits = np.concatenate(core.latencies) / preset.clock_mhz
-        figures = waits.mean(), *np.percentile(waits, [99, 99.9], method="inverted_cdf"), waits.max()
-        return [p, *(f"{each:.1f}" for each in figures), np.concatenate(core.backlogs).max()]
+        pace = Pace.of(design, 1, round(preset.clock_mhz))
+        timed = checked(run_at_pace(stimulus, pace, verilog)).real_time
+        figures = *timed.response_us.values(), timed.longest_us
+        return [p, *(f"{each * pace.clock / preset.clock_mhz:.1f}" for each in figures), timed.deepest_queue]
 
     print_markdown(
         f"A round every µs, {arguments.real_time_rounds:,} rounds; µs from the last readout to the answer",
-        ["p", "Mean", "99%", "99.9%", "Longest", "Deepest queue, rounds"],
-        (row(p) for p in arguments.p if p <= LARGEST_REAL_TIME_P),
+        ["p", "Mean", "99%", "99.9%", "Longest", "With pure noise", "Deepest queue, rounds"],
+        (row(p) for p in arguments.p if preset.deadline or p <= LARGEST_REAL_TIME_P),
     )
 
 

@@ -52,10 +52,10 @@ def circuit(
             else memory_circuit(loaded, **options)
         )
         bound = distance_bound(loaded, rounds=rounds, basis=basis)
-    tell(f"{made.num_qubits:,} qubits; the circuit's distance is at most {bound}")
     if output is None:
-        print(made)
-        return
-    with atomic_output(output) as stream:
-        print(made, file=stream)
-    print(output)
+        print(made, flush=True)
+    else:
+        with atomic_output(output) as stream:
+            print(made, file=stream)
+        print(output)
+    tell(f"{made.num_qubits:,} qubits; the circuit's distance is at most {bound}")

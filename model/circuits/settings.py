@@ -56,7 +56,7 @@ class CircuitSettings:
             object.__setattr__(self, name, value)
         if self.budget is not None:
             if self.solutions > 1:
-                raise InputError("a `budget` pays for one search; leave out `solutions`")
+                raise InputError("a budget pays for one search; leave out `solutions`")
             object.__setattr__(self, "budget", Budget.checked(self.budget, self.window))
 
     @property

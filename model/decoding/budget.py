@@ -46,7 +46,7 @@ class Budget(NamedTuple):
                 f"budget must be (earned by a round, most savings), such as (12, 3000), not {budget!r}"
             )
         if window is None:
-            raise InputError("a `budget` is spent window by window; give `window`")
+            raise InputError("a budget is spent window by window; give `window`")
         earned, most, overhead = cls(*budget)
         overhead = whole_number("the budget's overhead", overhead, 0, _LARGEST)
         size, commit = window

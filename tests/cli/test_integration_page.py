@@ -75,8 +75,8 @@ def test_the_axi_example(generate, monkeypatch, tmp_path):
 
 def test_the_register_map():
     stated = {name: int(address, 16) for address, name in re.findall(r"\| (0x\w\w) \| `(\w+)`", PAGE)}
-    first = int(re.search(r"\| (0x\w\w) \+ 4n \| `prior_n`", PAGE)[1], 16)
-    stated |= {f"prior_{number}": first + 4 * number for number in range(32)}
+    for first, name in re.findall(r"\| (0x\w\w) \+ 4n \| `(\w+)_n`", PAGE):
+        stated |= {f"{name}_{number}": int(first, 16) + 4 * number for number in range(32)}
     fixed = register_map.IDENTITY | register_map.COUNTERS | register_map.STATUS
     assert stated == fixed | register_map.RAM | register_map.PARAMETERS
     assert f"0x{register_map.MAGIC:08X}" in PAGE

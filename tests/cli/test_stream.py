@@ -106,7 +106,7 @@ def test_a_streaming_preset_gives_its_settings_to_the_model(softsyn):
         ("generate ring.stim --rounds 12", "a circuit has its own"),
         ("cosim ring.stim --sigma 0.4", "a circuit has its own noise"),
         ("generate --preset tiny --rounds 12", "--preset is for one round"),
-        ("decode --preset bb72-stream --joint", "--joint is for one round"),
+        ("decode --preset bb72-stream --memory", "--memory is for one round"),
     ],
 )
 def test_options_that_do_not_fit_are_refused(softsyn, ring, arguments, message):

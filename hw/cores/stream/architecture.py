@@ -73,7 +73,9 @@ class StreamArchitecture:
                 "an error model says nothing of measurements; give the circuit with `calibration`"
             )
         if options.real_time and setup.settings.budget:
-            raise InputError("`round_time` and `deadline` set the budget; leave out `budget`")
+            raise InputError(
+                "`round_time` and `deadline` set the budget; give those or a budget, and not both"
+            )
         self.options, self._fold = options, setup.fold
         self.input_name = "detectors" if setup.reads_detectors else "llr"
         self.parallel = self._checked_parallel(parallel)

@@ -20,6 +20,7 @@ Place = tuple[int, int]
 
 READ_CYCLES = 3
 """From a visit to a RAM's word: the address's register, the RAM's own, and one to hide its slow output."""
+_SHORTEST_PASS = 2  # a walker takes a cycle to choose the next
 
 
 class Schedule:
@@ -52,9 +53,9 @@ class Schedule:
         """P is written."""
         self.nu_cycle = self.posterior_cycle + 1
         """ν is written, after the subtraction P - μ."""
-        self.pass_cycles = max(self.steps, fold.reach + 2)
+        self.pass_cycles = max(self.steps, fold.reach + 1, _SHORTEST_PASS)
         """From one pass to the next. Beside its steps, a pass needs a cycle of `Syndromes` for each round
-        that it can change, and one in which the last of those settles in its RAM."""
+        that it can change."""
 
     @property
     def visit(self) -> data.StructLayout:

@@ -84,7 +84,7 @@ def test_the_search_finds_what_brute_force_does(seed):
 
 def test_the_streaming_core_folds_over_the_circulants():
     design = Design(memory_circuit(load_code("lp04-175"), rounds=6, p=0.001))
-    assert design.architecture.parallelisms == [12, 84]
+    assert (design.parallel, design.architecture.schedule.steps) == (12, 7)
 
 
 def test_both_bases_are_decoded():

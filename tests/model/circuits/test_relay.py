@@ -176,7 +176,7 @@ def test_a_slow_shot_leaves_its_lane_and_is_finished_in_short_calls():
     syndromes[7] = np.random.default_rng(0).integers(2, size=window.matrix.shape[0])
     with mock.patch.object(kernel, "finish_alone", wraps=kernel.finish_alone) as alone:
         result = kernel.decode_window(
-            window, plan.arithmetic, syndromes, np.zeros((100, 0)), 0, 5000, told.append
+            window, plan.arithmetic, syndromes, np.zeros((100, 0)), 0, 5000, None, told.append
         )
     assert (alone.call_count, result.iterations[7]) == (1, 5000)
     assert (told[0], set(told[1:-1]), told[-1]) == (99, {0}, 1)

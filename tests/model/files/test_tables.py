@@ -140,7 +140,7 @@ def test_counts_read_back(tmp_path, separator, mean, spread, columns):
         ("0|0.5|-0.25", 1, "line 1 could be column numbers or data"),
         ("0,1|0.5,-0.25", 2, "line 1 could be column numbers or data"),
         ("-|0.5|-0.25", 1, "line 1, value 1: '-' is not a number"),
-        ("I0,Q0|0.5,0.25", 2, "the header names I and Q.*--calibration"),
+        ("I0,Q0|0.5,0.25", 2, "the header names I and Q.*`calibration`"),
     ],
 )
 def test_frames_of_another_layout_are_refused(file, text, width, message):
