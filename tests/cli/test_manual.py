@@ -57,6 +57,11 @@ def test_the_page_on_circuits(softsyn):
     assert len(Path("flips.01").read_text().split()) == 1000
 
 
+def test_the_page_on_real_time(softsyn):
+    run_lines(softsyn, blocks("real-time.md", "sh")[0])
+    assert Path("deadlines.png").exists()
+
+
 def test_the_page_on_accuracy(softsyn):
     making, *lines = blocks("accuracy.md", "sh")[0].splitlines()
     subprocess.run(f"{Path(sys.executable).parent}/{making}", shell=True, check=True)

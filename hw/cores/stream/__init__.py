@@ -1,1 +1,1 @@
-"""The core for a circuit with any number of rounds. docs/stream.md explains how it works."""
+"""The core for a circuit with any number of rounds. docs/stream-inside.md explains how it works."""
