@@ -1,8 +1,8 @@
 # amaranth: UnusedElaboratable=no
 """The streaming core: its cycles, its failures, its queue in real time, and its size under synth_xilinx.
 
-Run `make bench-stream`. It prints tables of docs/stream.md and docs/real-time.md. Every simulated round is held
-to the model.
+Run `make bench-stream`. It prints tables of docs/stream.md and docs/real-time.md. Every simulated round is
+held to the model.
 """
 
 import argparse

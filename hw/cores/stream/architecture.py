@@ -38,7 +38,6 @@ from .cost import count_core_cells
 from .dealing import by_colouring, by_symmetry
 from .prior_ram import PriorRam
 from .prior_store import LoadedRam
-from .rounds import Rounds
 from .schedule import Schedule
 from .setup import StreamSetup
 from .timing import Bounds, least_queue
@@ -235,7 +234,7 @@ class StreamArchitecture:
 
     def _priors_of(self, plan: CircuitPlan) -> list[int]:
         if plan not in self._priors:
-            self._priors[plan] = self._fold.prior_values(Rounds(plan))
+            self._priors[plan] = self._setup.priors_of(plan)
         return self._priors[plan]
 
     @property

@@ -115,8 +115,8 @@ class Fold:
     def is_swept(self) -> bool:
         return any(detector.sweeps for kind in self.kinds for detector in kind.detectors.values())
 
-    def prior_values(self, rounds: Rounds) -> list[int]:
-        """Return the run-time priors for an experiment, or refuse it if it is not made of these kinds."""
+    def prior_values(self, rounds: Rounds) -> dict[int, int]:
+        """Return the run-time priors that an experiment uses, or refuse it if it has other kinds."""
         if self.record.beats_in(rounds.values) != rounds.count or not self.loop.takes(rounds.count):
             noun = "measurements" if rounds.are_measured else "detectors"
             raise _another_circuit(
@@ -143,7 +143,7 @@ class Fold:
                             f"in round {round_}, faults that share a prior need different ones",
                             ', or with `priors="ram"`' * (not self.in_ram),
                         )
-        return [values.get(prior, 0) for prior in range(self.priors)]
+        return values
 
 
 class _Framed:

@@ -87,6 +87,20 @@ class StreamSetup:
                     break
         return plans
 
+    def priors_of(self, plan: CircuitPlan) -> list[int]:
+        """Return the run-time priors for an experiment, which also serve its other lengths.
+
+        The shortest has no round of the loop. Those priors are then a longer one's, or else the design's own.
+        """
+        fold, values = self.fold, self.fold.prior_values(Rounds(plan))
+        for source in plan.source, self.source:
+            if len(values) < fold.priors:
+                with suppress(InputError):
+                    (longer,) = of_lengths(source, fold, [fold.loop.kinds]) or [source]
+                    rounds = Rounds(self._plan_of(longer, plan.arithmetic.step))
+                    values = fold.prior_values(rounds) | values
+        return [values.get(prior, 0) for prior in range(fold.priors)]
+
     def _choose_fold(self, priors: str | None) -> Fold:
         if priors is not None:
             return self._find_fold(in_ram=priors == "ram")

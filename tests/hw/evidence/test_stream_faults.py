@@ -61,7 +61,7 @@ LAB_FAULTS = {
     "evidence lowers a prior when it is absent": ("cores/stream/lowering.py", "(~bit)", "(bit)"),
     "a herald is not heard": ("cores/stream/intake.py", "while_set(fired,", "while_set(fired & 0,"),
     "hints never turn over": ("cores/stream/hints.py", "self._sides ^ written", "self._sides"),
-    "hints come from beyond the window": ("cores/stream/hints.py", " & (source >= 0)", ""),
+    "hints come from beyond the window": ("cores/stream/hints.py", " & (source < schedule.window)", ""),
     "every leg takes hints": ("cores/stream/priors.py", " & ~is_unhinted", ""),
     "a basis at rest is updated": ("cores/stream/relay_node.py", "Mux(self.hold,", "Mux(0,"),
     "a write reaches every bank of priors": ("cores/stream/prior_store.py", "== bank", ">= 0"),
@@ -86,12 +86,12 @@ LAB_FAULTS = {
 def lab_mismatches(hw):
     circuit = memory(3, 14, Noise(0.03, 0.8, erasure=0.03), period=2, swept=True)
     options = {
-        "window": (5, 3),
+        "window": (4, 2),
         "max_iter": 40,
         "queue": 16,
         "joint": True,
         "parallel": 2,
-        "budget": (15, 150),
+        "budget": (30, 400),
     }
     stimulus = Stimulus(Design(circuit, **options), 200)
     core = hw("export.plain").PlainCore(hw("design").Design(circuit, **options))

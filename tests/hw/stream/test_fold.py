@@ -83,6 +83,14 @@ def test_a_loop_serves_every_length_that_is_in_step_with_it(circuit, period):
             OperatingPoint(design, circuit=circuit(21))
 
 
+def test_the_words_of_the_shortest_experiment_serve_longer_ones():
+    short, long = (memory(3, rounds, Noise(0.01, 0.5)) for rounds in (3, 9))
+    design = Design(short, priors="ram", arithmetic=FixedPoint(step=0.75))
+    words = OperatingPoint(design, circuit=long).ram_words
+    assert OperatingPoint(design).ram_words == words
+    assert OperatingPoint(design, circuit=short.flattened()).ram_words == words
+
+
 def test_surgery_has_a_kind_for_each_of_its_rounds():
     assert Design(surgery(3, 3, Noise())).architecture.schedule.fold.loop == (9, 0, 1)
 

@@ -137,7 +137,7 @@ def test_a_multiplier(built, tmp_path, signed):
 def test_our_sum_of_the_delays_finds_the_lut_ram_and_gives_nextpnrs_own_clock(built, tmp_path):
     verilog = """module top(input clk, input [3:0] here, data, output reg [3:0] sum);
       reg [3:0] words [0:15], there;
-      always @(posedge clk) begin words[here] <= data; there <= here; sum <= sum + words[there ^ sum]; end
+      always @(posedge clk) begin words[here] <= data; there <= here; sum <= sum ^ words[there]; end
     endmodule"""
     built(verilog, "ecp5", "TRELLIS_RAMW")
     lines = (tmp_path / "delays.sdf").read_text().splitlines()
