@@ -63,6 +63,8 @@ class CircuitFrames:
         signs, limit = usual.llrs.negative, short.largest
         noise, few = (rng.random(signs.shape) < share for share in (0.5, 0.02))
         any_size = rng.integers(limit + 1, size=signs.shape)
+        last_beats = self._design.architecture.lane_columns(signs.shape[1])[-2:]
+        at_the_end = np.isin(np.arange(signs.shape[1]), last_beats)
 
         def batch(name: str, negative: np.ndarray, magnitude: np.ndarray | int, **limits: Any) -> Batch:
             plan = short.plan.with_limits(**{"max_iter": _CORNER_ITERATIONS} | limits)
@@ -79,6 +81,7 @@ class CircuitFrames:
             batch("sure but misread", signs ^ few, limit),
             batch("γ of magnitude 0", signs ^ few, 0),
             batch("a long run", noise, any_size, max_iter=_LONG_RUN),
+            batch("trouble only at the end", short.noiseless() ^ (noise & at_the_end), limit),
             *(
                 batch(name, signs ^ wrong, any_size, **limits)
                 for name, wrong, limits in self._budgets(noise, few)

@@ -54,9 +54,7 @@ def assert_equals_the_model(run, llrs, sweep_bits):
     expected = model.decode_batch(llrs, kind="llr", sweep_bits=sweep_bits)
     frames = [json.loads(line) for line in run.output.splitlines()]
     assert [frame["iterations"] for frame in frames] == expected.iterations.tolist()
-    assert [frame["observables"] for frame in frames] == [
-        np.flatnonzero(each).tolist() for each in expected.observables
-    ]
+    assert [frame["observables"] for frame in frames] == expected.observables.astype(int).tolist()
     assert expected.observables.any()
 
 
