@@ -35,6 +35,7 @@ KINDS = {"hard": "bits", "analog": "analog"}
 # A curve ends where this share of the shots fails. Beyond that they cost the most, and tell nothing.
 SATURATED = 0.9
 FEWEST_SHOTS = 32
+WARMING_SHOTS = 256
 
 CORE_CODE, CORE_ROUNDS, CORE_P, CORE_MAX_ITER = "lp04-175", 24, 0.002, 200
 
@@ -50,6 +51,10 @@ def measure(study: Study, arguments: argparse.Namespace) -> Results:
     weight = sum(code.n * len(ps[:: strides[code]]) for code in codes for ps in PS.values())
     seconds_a_qubit = 60 * arguments.minutes / (weight * len(KINDS))
     options = {"rounds": arguments.rounds, "max_iter": arguments.max_iter, "arithmetic": FIXED}
+
+    # The kernels compile at first use, which would take the whole time of the first point.
+    for point in grid(codes[0], PS[1][0], kind=list(KINDS.values()), **options):
+        point.run(0, WARMING_SHOTS)
 
     results: Results = {factor: [] for factor in PS}
     for code in codes:
