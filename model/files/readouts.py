@@ -50,7 +50,7 @@ class ReadoutFile:
         stated_kind: without one, stim's formats and packed bits hold bits, and the others analog values.
         stated_format: without one, the content decides where it can, and the extension where it cannot.
         bit_order: says that an array holds eight bits in each byte, the first in its "little" or "big" end.
-        noun: what one value is: a "check", a "detector", a "measurement" or a "sweep bit".
+        noun: what one value is: a "check", a "detector", a "measurement", an "observable" or a "sweep bit".
         iq: each value is I and Q: complex, on a last axis of 2, or in two columns side by side.
         typical: draws frames that start like the file's own, to tell whether it has another width.
     """
@@ -133,8 +133,10 @@ class ReadoutFile:
             raise InputError("`bit_order` is for arrays of packed bits, and this is none; leave it out")
         if file_format not in SHOT_READERS:
             noun = f"I and Q of a {self.noun}" if self.iq else self.noun
-            misfit = self._shape.misfit if self.noun == "detector" else ""
-            table = Table(stream, self.width << self.iq, noun, misfit)
+            is_01 = self._stim_format == "01"
+            misfit = self._shape.misfit if is_01 or self.noun == "detector" else ""
+            # With a width of 1, a line of two bits would otherwise be read as one number.
+            table = Table(stream, self.width << self.iq, noun, misfit, bits=is_01 and self.width == 1)
             for values, lines in table:
                 yield (iq_frames if self.iq else real_frames)(values, table.names), "line", lines
         elif not stream.peek():

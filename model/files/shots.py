@@ -19,14 +19,17 @@ __all__ = ["SHOT_READERS", "Shape", "unpack_bits"]
 
 _READ_BYTES = 1 << 16
 _OBSERVABLE = re.compile(r" L\d+")
+_NOT_OBSERVABLE = re.compile(r" [DM]\d+")
 _MISFITS = {
     "check": "check the code and the sector",
     "detector": "check that it is this circuit's; "
     'raw bits need `kind="measurements"`, and detectors with observables after them `appended_observables`',
     "measurement": "check that it is this circuit's",
+    "observable": "check that it is this circuit's, and holds only its observables",
     "sweep bit": "check that it is this circuit's",
 }
-_PREFIXES = {"detector": "D", "measurement": "M"}
+_PREFIXES = {"detector": "D", "measurement": "M", "observable": "L"}
+_STIMS_COUNTS = {"D": "num_detectors", "M": "num_measurements", "L": "num_observables"}
 
 
 class Shape(NamedTuple):
@@ -113,11 +116,15 @@ def _read_hits(stream: io.BufferedReader, shape: Shape) -> Iterator[np.ndarray]:
 
 
 def _read_dets(stream: io.BufferedReader, shape: Shape) -> Iterator[np.ndarray]:
-    """Observables are passed over. Checks may be written as detectors or as measurements, but not as both."""
+    """A line may hold observables beside its other bits, and whichever are not wanted are passed over.
+
+    Checks may be written as detectors or as measurements, but not as both.
+    """
     prefix = _PREFIXES.get(shape.noun)
+    unwanted = _NOT_OBSERVABLE if prefix == "L" else _OBSERVABLE
     for chunk in read_line_chunks(stream):
         words = ((number, line.partition("#")[0].split()) for number, line in chunk)
-        lines = [(number, _OBSERVABLE.sub("", " ".join(each))) for number, each in words if each]
+        lines = [(number, unwanted.sub("", " ".join(each))) for number, each in words if each]
         prefix = prefix or next((line[5] for _, line in lines if line.startswith(("shot D", "shot M"))), None)
         letter = prefix or "D"
         example = f"'shot', and then any of {letter}0 to {letter}{shape.width - 1}"
@@ -148,7 +155,7 @@ def _parse_lines(
 def _through_stim(data: bytes, file_format: str, width: int, prefix: str = "M") -> np.ndarray:
     import stim
 
-    count = {"num_detectors" if prefix == "D" else "num_measurements": width}
+    count = {_STIMS_COUNTS[prefix]: width}
     with scratch_folder() as folder:
         path = folder / "shots"
         path.write_bytes(data)

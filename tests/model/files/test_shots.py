@@ -81,6 +81,34 @@ def test_dets_are_recognised_and_their_observables_passed_over(tmp_path, noun, p
     assert read(tmp_path / "r.txt", 3, noun=noun).tolist() == [[0, 0, 0], [1, 0, 0], [0, 0, 0], [0, 1, 1]]
 
 
+@pytest.mark.parametrize("file_format", FORMATS)
+@pytest.mark.parametrize("width", [1, 12])
+def test_stims_observables_read_back(tmp_path, file_format, width):
+    flips, path = sample(640, width), tmp_path / f"flips.{file_format}"
+    path.write_bytes(stims_bytes(tmp_path, flips, file_format, num_observables=width))
+    np.testing.assert_array_equal(read(path, width, [].append, noun="observable"), flips)
+
+
+def test_observables_are_picked_from_among_detectors(tmp_path):
+    (tmp_path / "r.dets").write_text("shot D0 L1\nshot D7\nshot L0\n")
+    assert read(tmp_path / "r.dets", 2, noun="observable").tolist() == [[0, 1], [0, 0], [1, 0]]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("r.01", b"00\n01\n", "line 1 has 2 values, and 1 are needed"),
+        ("r.b8", b"\0\2", "row 2 has a bit set past"),
+        ("r.hits", b"0\n1\n", "line 2 is '1'"),
+        ("r.dets", b"shot L0\nshot L1\n", "line 2 is 'shot L1'"),
+    ],
+)
+def test_two_observables_are_not_taken_for_one(tmp_path, name, content, message):
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(InputError, match=f"{name}: {message}.*holds only its observables"):
+        read(tmp_path / name, 1, noun="observable")
+
+
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
