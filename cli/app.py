@@ -30,7 +30,7 @@ from .commands.synth import synth
 from .options.grid import ListCommand
 from .options.groups import with_groups
 from .output import complain, tell
-from .signals import end_on_sigterm
+from .signals import end_on_signals
 
 __all__ = ["app", "main"]
 
@@ -103,7 +103,7 @@ def _checked_output() -> Iterator[None]:
 
 def main() -> None:
     """Run a command. The exit status is 2 for bad input, and 1 for a failed check or tool."""
-    end_on_sigterm()
+    end_on_signals()
     try:
         with _plain_warnings(), guarding_inputs(), _checked_output():
             app(prog_name="softsyn")

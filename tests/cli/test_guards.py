@@ -119,6 +119,34 @@ def test_a_signal_ends_a_long_decode_that_shows_its_progress(tmp_path, number):
     assert {path.name for path in tmp_path.iterdir()} == {"memory.stim", "noise.npy"}
 
 
+WHILE_COMPILING = """
+import signal, sys, time
+import llvmlite.binding as llvm
+from softsyn.cli.signals import end_on_signals
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+end_on_signals()
+llvm.initialize_native_target()
+llvm.initialize_native_asmprinter()
+machine = llvm.Target.from_default_triple().create_target_machine()
+engine = llvm.create_mcjit_compiler(llvm.parse_assembly("define void @f() { ret void }"), machine)
+engine.set_object_cache(lambda module, code: signal.raise_signal(int(sys.argv[1])))
+try:
+    engine.finalize_object()
+    time.sleep(10)
+except KeyboardInterrupt:
+    sys.exit(128 + signal.SIGINT)
+"""
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_is_not_lost_while_a_kernel_compiles(number):
+    """The first Python to run after LLVM's long work is a callback, whose exceptions go nowhere."""
+    command = [sys.executable, "-c", WHILE_COMPILING, str(int(number))]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (128 + number, "")
+
+
 ONE_ROUND = "X_ERROR(0.01) {0}\nM(0.01) {0}\nDETECTOR rec[-1]\n"
 OBSERVED = "OBSERVABLE_INCLUDE(0) rec[-1]\n"
 WIDE_FAULT = "error(0.01) " + " ".join(f"D{number}" for number in range(1000)) + " L0"
