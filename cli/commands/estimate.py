@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from ...model.support.reports import Report
+from ...model.support.reports import Progress, Report
 from ..options.common import Json, Seed, count, option
 from ..options.decoder import DecoderOptions
 from ..options.design import DesignOptions
@@ -54,8 +54,12 @@ def estimate(
 
     A LIST is values with commas or spaces between, or FIRST:LAST:STEP.
     """
+    from ...sim.rates.plot import check_figure_name, save_figure
+    from ...sim.rates.tradeoff_plot import plot_tradeoffs
     from ...sim.rates.tradeoffs import tradeoffs, variants
 
+    if output:  # before the work, which can take minutes
+        check_figure_name(output)
     widths = values_of("bits", hardware.decoder.bits) or [None]
     # A range gives floats, and the other commands' --parallel is text.
     words = [str(each).removesuffix(".0") for each in values_of("parallel", hardware.parallel)]
@@ -63,15 +67,14 @@ def estimate(
     build, rows = hardware.one(None, None).build(), []
     with progress_bar() as progress:
         for done, bits in enumerate(widths):
-            progress(done / len(widths), f"{done} of {len(widths)} widths")
             design, task = hardware.one(bits, None).design(noise, front_end)
             designs = variants(design, asked, task, build.architecture, build.board)
-            rows += tradeoffs(designs, task, board=build.board, clock=build.clock, shots=shots, seed=seed)
+            show = _part_of(progress, done, len(widths))
+            rows += tradeoffs(
+                designs, task, board=build.board, clock=build.clock, shots=shots, seed=seed, progress=show
+            )
 
     if output:
-        from ...sim.rates.plot import save_figure
-        from ...sim.rates.tradeoff_plot import plot_tradeoffs
-
         save_figure(plot_tradeoffs(rows, task.name), output)
     if json:
         print_json({"code": task.name, "points": rows, "output": output})
@@ -81,6 +84,10 @@ def estimate(
     print_table(columns[0], (each.values() for each in columns))
     if output:
         tell(f"The plot is in {output}")
+
+
+def _part_of(progress: Progress, done: int, parts: int) -> Progress:
+    return lambda share, remark: progress((done + (share or 0)) / parts, remark)
 
 
 def _columns(row: Report) -> dict[str, object]:

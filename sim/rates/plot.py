@@ -19,7 +19,7 @@ from .curves import AXES, SETTINGS, Curve, busiest_axis, common_label, curves, s
 from .metadata import is_sweep_row
 from .statistics import frame_share, mean_iterations, rate, rate_per_round
 
-__all__ = ["draw", "new_figure", "plot_rows", "rows_to_draw", "save_figure"]
+__all__ = ["check_figure_name", "draw", "new_figure", "plot_rows", "rows_to_draw", "save_figure"]
 
 _FORMATS = (".png", ".svg", ".pdf")
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
@@ -110,7 +110,9 @@ def draw(axes: Axes, drawn: list[Curve], x: str, y: str = "failures", *, title: 
     axes.set_title(title, parse_math=False)
     axes.grid(which="major", alpha=0.4)
     axes.grid(which="minor", alpha=0.12)
-    if x in ("bits", "max_iter", "saturation", "rounds", "solutions"):
+    if all(None in curve.points for curve in drawn):  # only level lines, so the axis would mean nothing
+        axes.set(xlabel="", xticks=[])
+    elif x in ("bits", "max_iter", "saturation", "rounds", "solutions"):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     elif x == "deadline":
         axes.set_xscale("log")
@@ -129,9 +131,13 @@ def draw(axes: Axes, drawn: list[Curve], x: str, y: str = "failures", *, title: 
     axes.label_outer()
 
 
-def save_figure(figure: Figure, path: Path) -> None:
+def check_figure_name(path: Path) -> None:
     if path.suffix.lower() not in _FORMATS:
         raise InputError(f"{path}: a plot's name must end in {', '.join(_FORMATS)}")
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    check_figure_name(path)
     with atomic_output(path, "wb") as stream:
         figure.savefig(stream, format=path.suffix[1:].lower(), dpi=120, bbox_inches="tight")
 

@@ -7,7 +7,7 @@ import sinter
 
 from ...hw.design import Design, choose_architecture, design_around
 from ...hw.estimation import estimate
-from ...model.support.reports import Report
+from ...model.support.reports import Progress, Report, silent
 from ...model.support.validation import whole_number
 from ...model.tasks.protocol import Task
 from .point import Point
@@ -35,14 +35,24 @@ def variants(
 
 
 def tradeoffs(
-    designs: Sequence[Design], task: Task, *, board: str, clock: float | None, shots: int | None, seed: int
+    designs: Sequence[Design],
+    task: Task,
+    *,
+    board: str,
+    clock: float | None,
+    shots: int | None,
+    seed: int,
+    progress: Progress = silent,
 ) -> list[Report]:
     """Return each design's estimate, with the failures and the mean time that the model gives it.
 
     The designs differ only in how much works at once, so they share the bits of `task`, and its shots.
     """
-    costs = [estimate(design, board=board, clock=clock) for design in designs]
-    shared = {"bits": task.settings.arithmetic.bits, "time_is_bound": designs[0].beats is None}
+    bits, costs = task.settings.arithmetic.bits, []
+    for done, design in enumerate(designs):  # a streaming core without symmetry takes seconds
+        progress(done / len(designs), f"{bits} bits, parallel {design.architecture.parallel}")
+        costs.append(estimate(design, board=board, clock=clock))
+    shared = {"bits": bits, "time_is_bound": designs[0].beats is None}
     if shots == 0:
         blank = dict.fromkeys(("failures", "rate", "mean_iterations", "mean_us"))
         return [Report(cost | shared | {"shots": 0} | blank) for cost in costs]

@@ -1,5 +1,6 @@
 """A study from the command line: circuits, noise, peers, estimates and logical values."""
 
+import contextlib
 import json
 import re
 import shlex
@@ -70,6 +71,26 @@ def test_an_estimate_has_every_combination_and_the_failures_of_a_sweep(run):
     design = Design(load_code("bb-72"), parallel=6)
     assert points[5]["mean_us"] == pytest.approx(design.latency_cycles(swept[1]["mean_iterations"]) / 100)
     assert all(text in Path("cost.svg").read_text() for text in ("logic cells", "block RAMs", "failures per"))
+
+
+def test_an_estimate_shows_its_progress_at_every_point(run, monkeypatch):
+    shown = []
+    bar = contextlib.nullcontext(lambda *step: shown.append(step))
+    monkeypatch.setattr("softsyn.cli.commands.estimate.progress_bar", lambda: bar)
+    run("estimate bb-72 --bits 4,6 --parallel 1,2 --shots 0")
+    assert shown == [
+        (0, "4 bits, parallel 1"),
+        (0.25, "4 bits, parallel 2"),
+        (0.5, "6 bits, parallel 1"),
+        (0.75, "6 bits, parallel 2"),
+    ]
+
+
+def test_an_estimate_refuses_a_plots_name_before_the_work(softsyn, monkeypatch):
+    monkeypatch.setattr("softsyn.sim.rates.tradeoffs.estimate", lambda *_, **__: pytest.fail("it began"))
+    outcome = softsyn("estimate", "bb-72", "-o", "cost.csv")
+    assert outcome.status == 2
+    assert "must end in .png" in outcome.messages
 
 
 def test_an_estimate_of_a_circuit_is_for_every_fold(run, ring_memory):

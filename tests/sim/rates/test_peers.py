@@ -152,6 +152,13 @@ def test_any_metadata_is_drawn(softsyn, metadata, text):
     assert text in picture(softsyn)
 
 
+def test_rows_with_no_number_get_no_axis(softsyn):
+    write([foreign({"name": "one"}), foreign({"name": "other"})])
+    assert "error probability" not in picture(softsyn)
+    write([foreign({"name": "one"}), foreign({"name": "other", "p": 0.1})])
+    assert "error probability" in picture(softsyn)
+
+
 def test_a_file_from_before_custom_counts_is_drawn(softsyn):
     header = "shots,errors,discards,seconds,decoder,strong_id,json_metadata"
     Path("rates.csv").write_text(f'{header}\n100,3,0,1.0,old,abc,"{{""p"":0.1}}"\n')
