@@ -1,4 +1,4 @@
-"""The settings that fail least, for a user who has the time. docs/circuits.md has their error rates."""
+"""The settings that fail least, for a user who has the time. docs/accuracy.md has their error rates."""
 
 from dataclasses import replace
 
