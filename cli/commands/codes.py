@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 
-from ...model.files.source import errors_in
 from ...model.support.errors import InputError
 from ..options.code import CodeName, CodeOptions, Hx, code_or_hx
-from ..options.common import Json, option
+from ..options.common import Json, count, option
 from ..output import print_facts, print_json, print_table
 
 if TYPE_CHECKING:
     from scipy import sparse
 
     from ...model import Code
+    from ...model.circuits.load import CircuitLike
 
 __all__ = ["codes"]
 
@@ -27,6 +27,7 @@ def codes(
     *,
     hx: Hx = None,
     source: CodeOptions,
+    rounds: Annotated[int | None, count("Describe the code's memory experiment of so many rounds.")] = None,
     export: Annotated[
         Path | None, option("Write the code as .npz, .mtx or .alist; a pair gets _hx and _hz in its names.")
     ] = None,
@@ -38,13 +39,15 @@ def codes(
 
     code = code_or_hx(code, hx)
     if code is None:
-        if export or source != CodeOptions():
-            raise InputError("--export, --hz and --transpose need a CODE; name one")
+        if export or rounds or source != CodeOptions():
+            raise InputError("--export, --rounds, --hz and --transpose need a CODE; name one")
         _list_builtin(json)
         return
 
-    if is_circuit_file(code) and not export:
-        (print_json if json else print_facts)(_describe_circuit(code))
+    if rounds and export:
+        raise InputError("--export writes a code's matrices; `softsyn circuit` writes its memory experiment")
+    if rounds or (is_circuit_file(code) and not export):
+        (print_json if json else print_facts)(_describe_circuit(source.load_any(code), rounds))
         return
 
     loaded = source.load(code)
@@ -83,14 +86,15 @@ def _describe(code: "Code") -> dict[str, Any]:
     }
 
 
-def _describe_circuit(path: str) -> dict[str, Any]:
+def _describe_circuit(given: "CircuitLike", rounds: int | None) -> dict[str, Any]:
     from ...model import CircuitDecoder
     from ...model.circuits.analysis import error_model
     from ...model.circuits.load import load_circuit
     from ...model.circuits.source import noun
 
-    source = load_circuit(path).source
-    with errors_in(path):
+    named = load_circuit(given, rounds=rounds)
+    source = named.source
+    with named.in_errors():
         decoder = CircuitDecoder(source)
     return {
         "kind": noun(source),

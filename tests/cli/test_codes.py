@@ -54,9 +54,16 @@ def test_k_is_left_out_where_it_could_take_minutes(softsyn):
     assert (description["n"], description["k"], description["lift"]) == (100_000, None, 50_000)
 
 
+@pytest.mark.parametrize(("code", "detectors", "observables"), [("bb-72", 216, 12), ("surface-3", 24, 1)])
+def test_rounds_describe_the_memory_experiment(softsyn, code, detectors, observables):
+    description = json.loads(softsyn("codes", code, "--rounds", 3, "--json").output)
+    assert [description[key] for key in ("rounds", "detectors", "observables")] == [3, detectors, observables]
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
+        (["bb-72", "--rounds", 3, "--export", "h.npz"], "`softsyn circuit` writes"),
         (["bb-14"], "did you mean 'bb-144'"),
         (["none.mtx"], "none.mtx: cannot be read"),
         (["bb-72", "--export", "h.png"], "use .npz, .mtx, .alist"),
