@@ -35,6 +35,9 @@ def estimate(design: Design, *, board: str = DEFAULT_BOARD, clock: float | None 
         clock: in MHz, to turn cycles into time; by default the board's. Only `synthesize` tells whether a
             design reaches it.
 
+    Raises:
+        InputError: if the board is unknown, or the clock is out of range.
+
     Example:
         >>> from softsyn.hw import Design
         >>> from softsyn.model import load_code

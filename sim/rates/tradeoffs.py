@@ -52,7 +52,7 @@ def tradeoffs(
     for done, design in enumerate(designs):  # a streaming core without symmetry takes seconds
         progress(done / len(designs), f"{bits} bits, parallel {design.architecture.parallel}")
         costs.append(estimate(design, board=board, clock=clock))
-    shared = {"bits": bits, "time_is_bound": designs[0].beats is None}
+    shared = {"bits": bits, "time_is_bound": designs[0].architecture.framing.open_ended}
     if shots == 0:
         blank = dict.fromkeys(("failures", "rate", "mean_iterations", "mean_us"))
         return [Report(cost | shared | {"shots": 0} | blank) for cost in costs]
