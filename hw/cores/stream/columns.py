@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
+from .dealing import HintWire
 from .fold import Variable
 from .rounds import Reading
 from .schedule import Place, Schedule
@@ -37,12 +38,20 @@ class LanePrior(NamedTuple):
     """Which of the queue's it takes at the others."""
     hints: list[Evidence]
 
+    @property
+    def alike_hints(self) -> list[list[Evidence]]:
+        """Hints that give the same prior are one piece of evidence."""
+        alike: dict[object, list[Evidence]] = {}
+        for each in self.hints:
+            alike.setdefault(frozenset(each.priors.items()), []).append(each)
+        return list(alike.values())
+
 
 class Columns:
     """The priors of the queue's words, and those of the variable lanes."""
 
     def __init__(self, schedule: Schedule) -> None:
-        self._middle = schedule.fold.loop.head
+        self._schedule, self._middle = schedule, schedule.fold.loop.head
         self._variables = [schedule.variables(lane) for lane in range(len(schedule.shapes))]
         self.queued = [self._queued(lanes) for lanes in self._share_the_queue()]
         self.lanes = [self._lane(lane) for lane in range(len(schedule.shapes))]
@@ -95,7 +104,14 @@ class Columns:
             for place, each in variables.items()
         }
         unqueued = {place: each for place, each in variables.items() if lanes.get(place[0]) != lane}
-        return LanePrior(_own(unqueued), queued, self._inputs(hints))
+        wires = self._schedule.hint_wires
+        inputs = [self._wired(wire, hints) for wire in wires[lane]] if wires else self._inputs(hints)
+        return LanePrior(_own(unqueued), queued, inputs)
+
+    def _wired(self, wire: HintWire, hints: Mapping[Place, Mapping[Any, int]]) -> Evidence:
+        senders = [self._schedule.shapes[wire.lane][step] for step in wire.steps]
+        priors = {place: here.get((wire.lag, senders[place[1]])) for place, here in hints.items()}
+        return Evidence(dict.fromkeys(hints, wire), priors)
 
     def _inputs(self, evidence: Mapping[Place, Mapping[Any, int]]) -> list[Evidence]:
         """Deal each place's sources, with their priors, to as few inputs as the most that a place has.

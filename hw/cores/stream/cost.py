@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable
 from ...lib.cost import Tally
 from .connections import word_layout
 from .core import Blueprint
+from .hints import wired_depth
 from .messages import message_depth, suit_block_ram
 
 __all__ = ["count_core_cells"]
@@ -70,16 +71,31 @@ def _count_priors(tally: Tally, blueprint: Blueprint) -> None:
 
 
 def _count_hints(tally: Tally, blueprint: Blueprint) -> None:
-    schedule, prior, by_lag = blueprint.schedule, blueprint.inputs.magnitude.width, defaultdict(set)
+    schedule = blueprint.schedule
     for lane in blueprint.columns.lanes:
-        _count_lowering(tally, len(lane.hints), prior)
+        _count_lowering(tally, len(lane.alike_hints), blueprint.inputs.magnitude.width)
+    tally.logic(len(schedule.shapes), luts=2 * blueprint.posterior_bits, ffs=1)
+    (_count_wired_hints if schedule.hint_wires else _count_round_hints)(tally, blueprint)
+
+
+def _count_wired_hints(tally: Tally, blueprint: Blueprint) -> None:
+    schedule = blueprint.schedule
+    step, round_ = (schedule.visit[name].width for name in ("step", "round"))
+    for wires in schedule.hint_groups:
+        tally.ram(1, len(wires), wired_depth(schedule), in_blocks=suit_block_ram(schedule))
+        tally.logic(1, luts=step * schedule.steps / _STEPS_A_LUT, ffs=2 * (step + round_))
+
+
+def _count_round_hints(tally: Tally, blueprint: Blueprint) -> None:
+    schedule, by_lag = blueprint.schedule, defaultdict(set)
+    for lane in blueprint.columns.lanes:
         for evidence in lane.hints:
             tally.logic(_distinct(evidence.sources.values()), luts=_LUTS_A_CHOICE, ffs=0.5)
             for lag, shape in evidence.sources.values():
                 by_lag[lag].add(shape)
     for shapes in by_lag.values():
         tally.ram(1, len(shapes), 2 << schedule.visit["round"].width)
-    tally.logic(len(schedule.shapes), luts=2 * blueprint.posterior_bits, ffs=schedule.steps)
+    tally.logic(len(schedule.shapes), ffs=schedule.steps - 1)
 
 
 def _count_control(tally: Tally, blueprint: Blueprint) -> None:

@@ -9,7 +9,7 @@ from .fold import Fold
 from .rounds import Shape
 from .symmetry import Group
 
-__all__ = ["Dealing", "Edge", "End", "by_colouring", "by_symmetry"]
+__all__ = ["Dealing", "Edge", "End", "HintWire", "by_colouring", "by_symmetry"]
 
 # What a variable lane costs for each of these, in like units.
 _EDGE_COST = 8
@@ -35,12 +35,23 @@ class Edge(NamedTuple):
     """For each step of the variable's lane. No two are in one step of the check's."""
 
 
+class HintWire(NamedTuple):
+    """It brings a variable lane the hints of one other lane."""
+
+    lag: int
+    lane: int
+    steps: tuple[int, ...]
+    """That of the sender, for each step of the receiver."""
+
+
 class Dealing(NamedTuple):
     check_slots: list[list[int | None]]
     """For each check lane, its slot in each step."""
     shapes: list[list[Shape | None]]
     """For each variable lane, its fault in each step."""
     edges: list[Edge]
+    hint_wires: list[list[HintWire]] | None = None
+    """For each variable lane. Without a symmetry, its hints come from other lanes in each step."""
 
 
 def by_symmetry(fold: Fold, group: Group) -> Dealing:
@@ -59,7 +70,15 @@ def by_symmetry(fold: Fold, group: Group) -> Dealing:
         Edge(number, places[slot][0], lane, tuple(End(lag, places[member[slot]][1]) for member in group))
         for number, (lane, lag, slot) in enumerate(ends)
     ]
-    return Dealing(slots, [list(orbit) for orbit in faults], edges)
+    fault_places = _places([list(orbit) for orbit in orbits if orbit[0] >= checks])
+    numbers = {shape: number for number, shape in enumerate(shapes, checks)}
+
+    def wire(lag: int, sender: Shape) -> HintWire:
+        lanes, steps = zip(*(fault_places[member[numbers[sender]]] for member in group), strict=True)
+        return HintWire(lag, lanes[0], steps)
+
+    hint_wires = [[wire(*hint) for hint in fold.hints[orbit[0]]] for orbit in faults]
+    return Dealing(slots, [list(orbit) for orbit in faults], edges, hint_wires)
 
 
 def by_colouring(fold: Fold, steps: int) -> Dealing:
@@ -87,7 +106,7 @@ def by_colouring(fold: Fold, steps: int) -> Dealing:
 
 
 def _places(slots: list[list[int | None]]) -> dict[int, tuple[int, int]]:
-    """Return the lane and the step of each slot."""
+    """Return the lane and the step of each slot, or of each fault's number."""
     cells = ((slot, lane, step) for lane, served in enumerate(slots) for step, slot in enumerate(served))
     return {slot: (lane, step) for slot, lane, step in cells if slot is not None}
 

@@ -10,7 +10,7 @@ import numpy as np
 from ....model.support.errors import InputError
 from .loop import LONGEST_PERIOD, LONGEST_TAIL, Loop
 from .record_layout import RecordLayout, natural_beats
-from .rounds import Detector, Fault, Role, Rounds, Shape
+from .rounds import Detector, Fault, Hint, Role, Rounds, Shape
 from .slots import assign_slots
 
 __all__ = ["MOST_KINDS", "MOST_PRIORS", "Fold", "RoundKind", "Variable"]
@@ -99,6 +99,15 @@ class Fold:
     @cached_property
     def shapes(self) -> list[Shape]:
         return sorted({shape for kind in self.kinds for shape in kind.variables})
+
+    @cached_property
+    def hints(self) -> dict[Shape, list[Hint]]:
+        """Those that each shape takes in any kind of round."""
+        taken: dict[Shape, set[Hint]] = {shape: set() for shape in self.shapes}
+        for kind in self.kinds:
+            for shape, variable in kind.variables.items():
+                taken[shape].update(variable.role.hints)
+        return {shape: sorted(hints) for shape, hints in taken.items()}
 
     @cached_property
     def priors(self) -> int:

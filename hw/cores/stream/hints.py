@@ -1,52 +1,76 @@
-"""Which variables hinted when the last iteration ended."""
+"""Which variables hinted when the last iteration ended.
+
+The bits lie in RAM in one of two layouts, as the dealing has it. Either gives a cluster of lanes a function
+from the sources of one input to its bit, `READ_CYCLES` after the visit. Their `hinting` is that of each lane,
+`HINTING_CYCLES` after its posterior.
+"""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data
 
-from ...lib.logic import carried, delayed, local_copy, register, shifted_in
+from ...lib.logic import carried, delayed, local_copy, lookup, register, shifted_in
 from ...lib.ram import Ram
 from .columns import Columns
+from .dealing import HintWire
+from .messages import suit_block_ram
 from .rounds import Hint
 from .schedule import Place, Schedule
 from .tables import Tables
 
-__all__ = ["HINTING_CYCLES", "Hints"]
+__all__ = ["HINTING_CYCLES", "HintSides", "RoundHints", "WiredHints", "wired_depth"]
 
 HINTING_CYCLES = 1
 """From a new posterior to whether it hints."""
 _BITS_A_RAM = 36  # that share a copy of their addresses
+_Bit = Callable[[Mapping[Place, Any]], Value]
 
 
-class Hints:
-    """A bit for each variable, a whole round to a word, with a copy for each lag at which some are read.
-
-    An iteration reads the bits of the last while it writes its own. So a round has two sides, and the
+class HintSides:
+    """An iteration reads the bits of the last while it writes its own. So a round has two sides, and the
     rounds that an iteration has written turn over when it ends.
 
     Args:
         visit: of the variables, `lead` cycles early.
-        hinting: of each lane, `HINTING_CYCLES` after its posterior.
         turns: an iteration has ended.
         listening: this iteration takes hints.
+
+    Attributes:
+        wait: the cycles from a visit to its `hinting`.
+        round_ends, target: at that time, whether the step is a round's last, and that round's address.
     """
 
     def __init__(
-        self,
-        m: Module,
-        schedule: Schedule,
-        columns: Columns,
-        *,
-        visit: data.View,
-        hinting: Value,
-        turns: Value,
-        listening: Value,
+        self, m: Module, schedule: Schedule, *, visit: data.View, turns: Value, listening: Value
     ) -> None:
-        self._m, self._schedule = m, schedule
+        self.visit, self._window, self._listening = visit, schedule.window, listening
         self._sides = Signal(schedule.window, name="sides")
-        writes, target = self._write(visit, turns)
+        self.wait = schedule.lead + schedule.posterior_cycle + HINTING_CYCLES
+        self.round_ends = carried(m, visit.valid & visit.ends, self.wait, "writes_hints")
+        round_ = delayed(m, visit.round, self.wait, "hinted_round")
+        written = Signal(schedule.window)
+        m.d.sync += written.eq(Mux(turns, 0, written | self.round_ends << round_))
+        with m.If(turns):
+            m.d.sync += self._sides.eq(self._sides ^ written)
+        self.target = _address(round_, ~self._sides)
+
+    def source(self, lag: int) -> tuple[Value, Value]:
+        """Return the address of the round that lies `lag` after the visit's, and whether its hints count."""
+        source = self.visit.round + lag
+        is_heeded = self._listening & (source >= 0) & (source < self._window)
+        return _address(source[: len(self.visit.round)], self._sides), is_heeded
+
+
+class RoundHints:
+    """For any dealing: a whole round to a word, with a copy for each lag. Inputs pick their bits from it."""
+
+    def __init__(
+        self, m: Module, schedule: Schedule, columns: Columns, sides: HintSides, hinting: Value
+    ) -> None:
+        self._m, self._schedule, self._visit = m, schedule, sides.visit
         whole = shifted_in(m, hinting, schedule.steps, "hinting")
         bit_of = {
             shape: whole[step * len(hinting) + lane]
@@ -60,33 +84,53 @@ class Hints:
                 by_lag[hint[0]].add(hint)
         self._bits: dict[Hint, Value] = {}
         for lag, unordered in sorted(by_lag.items()):
-            hints, source = sorted(unordered), visit.round + lag
-            is_heeded = listening & (source >= 0) & (source < schedule.window)
-            address = self._address(source[: len(visit.round)], self._sides)
+            hints, (address, is_heeded) = sorted(unordered), sides.source(lag)
             for start in range(0, len(hints), _BITS_A_RAM):
                 some, name = hints[start : start + _BITS_A_RAM], f"hints_{len(self._bits)}"
-                ram = Ram(m, name, len(some), 2 << len(visit.round))
+                ram = Ram(m, name, len(some), 1 << len(address))
                 word = Cat(bit_of[shape] for _, shape in some)
-                ram.write(local_copy(m, target, f"{name}_to"), word, local_copy(m, writes, f"{name}_writes"))
+                target = local_copy(m, sides.target, f"{name}_to")
+                ram.write(target, word, local_copy(m, sides.round_ends, f"{name}_writes"))
                 read = ram.peek(local_copy(m, address, f"{name}_from"))
                 read = register(m, read, f"{name}_word", clear=local_copy(m, ~is_heeded, f"{name}_clear"))
                 self._bits |= dict(zip(some, read, strict=True))
 
-    def bit(self, tables: Tables, sources: Mapping[Place, Hint]) -> Value:
-        """Return the hint of each place's source, `READ_CYCLES` after the visit. `tables` must be late."""
-        return Value.cast(register(self._m, tables.choose(sources, self._bits.__getitem__), "hint", 1))
+    def for_cluster(self, name: str) -> _Bit:
+        tables = Tables(self._m, self._schedule, self._visit.kind, self._visit.step, name, late=True)
+        return lambda sources: register(self._m, tables.choose(sources, self._bits.__getitem__), "hint", 1)
 
-    def _write(self, visit: data.View, turns: Value) -> tuple[Value, Value]:
-        """Return whether a round's bits are complete in the next cycle, and where they go."""
-        m, schedule = self._m, self._schedule
-        wait = schedule.lead + schedule.posterior_cycle + HINTING_CYCLES
-        writes = carried(m, visit.valid & visit.ends, wait, "writes_hints")
-        round_ = delayed(m, visit.round, wait, "hinted_round")
-        written = Signal(schedule.window)
-        m.d.sync += written.eq(Mux(turns, 0, written | writes << round_))
-        with m.If(turns):
-            m.d.sync += self._sides.eq(self._sides ^ written)
-        return writes, self._address(round_, ~self._sides)
 
-    def _address(self, round_: Value, sides: Value) -> Value:
-        return Cat(round_, sides.bit_select(round_, 1))
+class WiredHints:
+    """With a symmetry: a step to a word, with a RAM for each order in which the steps are read.
+
+    An input is then a plain wire, where `RoundHints` needs a choice among as many bits as there are steps.
+    """
+
+    def __init__(self, m: Module, schedule: Schedule, sides: HintSides, hinting: Value) -> None:
+        visit, late = sides.visit, register(m, hinting, "late_hinting")
+        target = Cat(delayed(m, visit.step, sides.wait, "hinted_step"), sides.target)
+        writes = carried(m, visit.valid, sides.wait, "writes_step")
+        sources = {lag: sides.source(lag) for lag in sorted({wires[0].lag for wires in schedule.hint_groups})}
+        unheeded = {lag: register(m, ~is_heeded, "unheeded") for lag, (_, is_heeded) in sources.items()}
+
+        self._bits: dict[HintWire, Value] = {}
+        for number, wires in enumerate(schedule.hint_groups):
+            name, (lag, _, steps) = f"hints_{number}", wires[0]
+            ram = Ram(m, name, len(wires), wired_depth(schedule), in_blocks=suit_block_ram(schedule))
+            word = Cat(late[wire.lane] for wire in wires)
+            ram.write(local_copy(m, target, f"{name}_to"), word, local_copy(m, writes, f"{name}_writes"))
+            address = Cat(lookup(steps, visit.step, len(visit.step)), sources[lag][0])
+            clear = local_copy(m, unheeded[lag], f"{name}_clear")
+            read = ram.read(local_copy(m, address, f"{name}_from"), clear=clear)
+            self._bits |= dict(zip(wires, read, strict=True))
+
+    def for_cluster(self, name: str) -> _Bit:
+        return lambda sources: self._bits[next(iter(sources.values()))]
+
+
+def wired_depth(schedule: Schedule) -> int:
+    return 2 << schedule.visit["round"].width + schedule.visit["step"].width
+
+
+def _address(round_: Value, sides: Value) -> Value:
+    return Cat(round_, sides.bit_select(round_, 1))

@@ -9,7 +9,7 @@ from ...lib.logic import any_of, delayed, register
 from ...nodes.formats import Formats
 from .columns import Columns, LanePrior
 from .connections import word_layout
-from .hints import Hints
+from .hints import HintSides, RoundHints, WiredHints
 from .lowering import lowered, while_set
 from .prior_store import LoadedRam, PortPriors, PriorStore, RamPriors, ram_port
 from .schedule import READ_CYCLES, Schedule
@@ -25,7 +25,7 @@ class Priors(Component):
         visit: of the variables, `lead` cycles early.
         queued: the queue's, `READ_CYCLES` after that.
         priors: `READ_CYCLES` after the lanes' own visit.
-        hinting, turns: see `Hints`.
+        hinting, turns: see `HintSides`.
     """
 
     def __init__(
@@ -57,23 +57,23 @@ class Priors(Component):
         schedule, visit, ram = self._schedule, self.visit, self._ram
         in_ram = ram and RamPriors(m, ram, ram.layout.of_lanes, self.ram, visit.kind, visit.step)
         if schedule.lead:
-            evidence = {"hinting": self.hinting, "turns": self.turns, "listening": self._listening(m)}
-            hints = Hints(m, schedule, self._columns, visit=visit, **evidence)
+            sides = HintSides(m, schedule, visit=visit, turns=self.turns, listening=self._listening(m))
+            hints = (
+                WiredHints(m, schedule, sides, self.hinting)
+                if schedule.hint_wires
+                else RoundHints(m, schedule, self._columns, sides, self.hinting)
+            )
 
         for lane, needs in enumerate(self._columns.lanes):
             if lane % LANES_A_CLUSTER == 0:
                 tables = Tables(m, schedule, visit.kind, visit.step, f"lanes_{lane}")
                 store = in_ram or PortPriors(m, tables, self.parameters, self._shape, READ_CYCLES)
                 if schedule.lead:
-                    late_tables = Tables(m, schedule, visit.kind, visit.step, f"hinted_{lane}", late=True)
-            # Hints that give the same prior are one piece of evidence.
-            bits: dict[object, list[Value]] = {}
-            for each in needs.hints:
-                bits.setdefault(frozenset(each.priors.items()), []).append(
-                    hints.bit(late_tables, each.sources)
-                )
-            columns = {frozenset(each.priors.items()): each.priors for each in needs.hints}
-            bounds = [while_set(any_of(bits[key]), store.read(column)) for key, column in columns.items()]
+                    bit = hints.for_cluster(f"hinted_{lane}")
+            bounds = [
+                while_set(any_of([bit(each.sources) for each in alike]), store.read(alike[0].priors))
+                for alike in needs.alike_hints
+            ]
             own = self._own(m, tables, store, needs, lane)
             m.d.comb += self.priors[lane].eq(lowered(m, own, bounds, schedule.lead, f"prior_{lane}"))
         return m

@@ -8,7 +8,7 @@ from amaranth import Shape as Width
 from amaranth.lib import data
 
 from ...nodes.minima import minima_stages
-from .dealing import Dealing, Edge
+from .dealing import Dealing, Edge, HintWire
 from .fold import Fold, Variable
 from .lowering import lowering_stages
 from .relay_node import relay_latency
@@ -32,7 +32,7 @@ class Schedule:
 
     def __init__(self, fold: Fold, dealing: Dealing, *, window: int, commit: int) -> None:
         self.fold, self.window, self.commit = fold, window, commit
-        self.check_slots, self.shapes, self.edges = dealing
+        self.check_slots, self.shapes, self.edges, self.hint_wires = dealing
         self.steps = len(self.check_slots[0])
         self.check_edges: list[list[Edge]] = [[] for _ in self.check_slots]
         self.variable_edges: list[list[Edge]] = [[] for _ in self.shapes]
@@ -41,6 +41,8 @@ class Schedule:
             self.variable_edges[edge.variable_lane].append(edge)
 
         hints = max(len(each.role.hints) for kind in fold.kinds for each in kind.variables.values())
+        if self.hint_wires:
+            hints = max(map(len, self.hint_wires))
         self.lead = lowering_stages(hints) if hints else 0
         """Hints take this long to lower a prior, so the priors get each visit of the variables this early."""
         self.minima_stages = minima_stages(max(map(len, self.check_edges)))
@@ -74,6 +76,14 @@ class Schedule:
         groups, bases = defaultdict(list), [*map(self.check_bases, range(len(self.check_slots)))]
         for edge in self.edges:
             groups[edge.ends, bases[edge.check_lane]].append(edge)
+        return list(groups.values())
+
+    @cached_property
+    def hint_groups(self) -> list[list[HintWire]]:
+        """Wires whose hints are always at one address, and so share a RAM."""
+        groups = defaultdict(list)
+        for wire in sorted({wire for wires in self.hint_wires or () for wire in wires}):
+            groups[wire.lag, wire.steps].append(wire)
         return list(groups.values())
 
     def check_bases(self, lane: int) -> tuple[int, ...]:

@@ -66,7 +66,7 @@ class StreamSetup:
     @cached_property
     def groups(self) -> dict[int, Group]:
         """The groups of symmetries to fold over, by the checks that are then served in a cycle."""
-        found = free_groups(self.fold.slot_bases, self.fold.shapes)
+        found = free_groups(self.fold.slot_bases, self.fold.shapes, self.fold.hints)
         return {self.fold.checks // size: found[size] for size in sorted(found, reverse=True)}
 
     @property

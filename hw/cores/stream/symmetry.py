@@ -1,4 +1,4 @@
-"""The symmetries of a round: permutations of its checks that map every fault to a fault.
+"""A round's symmetries: permutations of its checks that map every fault to a fault, and hints to hints.
 
 They are found by colour refinement, with a search wherever that leaves checks alike. The order in which they
 are found decides which group of each size is taken, and so a core's wiring.
@@ -6,14 +6,14 @@ are found decides which group of each size is taken, and so a core's wiring.
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
 import numpy as np
 
 from ....model.decoding.hashing import scramble
 from ....model.support.errors import warn
-from .rounds import Shape
+from .rounds import Hint, Shape
 
 __all__ = ["Group", "Permutation", "free_groups"]
 
@@ -28,7 +28,9 @@ _MOST_FOR_A_TARGET = 8
 _MOST_REFINEMENTS = 5000
 
 
-def free_groups(bases: Sequence[int], shapes: Sequence[Shape]) -> dict[int, Group]:
+def free_groups(
+    bases: Sequence[int], shapes: Sequence[Shape], hints: Mapping[Shape, Sequence[Hint]] | None = None
+) -> dict[int, Group]:
     """Return, by their size, groups of symmetries in which only the identity fixes any check or fault.
 
     `bases` has that of each check, which a symmetry keeps. Only the first group of each size is kept and
@@ -36,7 +38,7 @@ def free_groups(bases: Sequence[int], shapes: Sequence[Shape]) -> dict[int, Grou
     """
     checks = len(bases)
     identity = tuple(range(checks + len(shapes)))
-    search = _Search(bases, shapes)
+    search = _Search(bases, shapes, hints or {})
     moving = [each for each in search.symmetries() if _moves_everything(each)]
     groups = {1: [identity]}
     unexplored: list[list[Permutation]] = [[]]
@@ -80,11 +82,17 @@ def _generate(identity: Permutation, generators: list[Permutation]) -> Group | N
 
 
 class _Search:
-    def __init__(self, bases: Sequence[int], shapes: Sequence[Shape]) -> None:
+    def __init__(
+        self, bases: Sequence[int], shapes: Sequence[Shape], hints: Mapping[Shape, Sequence[Hint]]
+    ) -> None:
         self._bases, self._checks, self._shapes = np.array(bases, np.uint64), len(bases), shapes
         edges = [(fault, lag, check) for fault, shape in enumerate(shapes) for lag, check in shape.checks]
         self._faults, lags, self._ends = np.array(edges).T
         self._lags = scramble(lags)
+        index = {shape: at for at, shape in enumerate(shapes)}
+        self._hints = {(index[shape], lag, index[source]) for shape in hints for lag, source in hints[shape]}
+        self._receivers, hint_lags, self._senders = np.array(sorted(self._hints), np.int64).reshape(-1, 3).T
+        self._hint_lags = scramble(hint_lags)
         self._refinements_left = _MOST_REFINEMENTS
         self.cut_short = False
         """A limit ended the search, so there may be more symmetries."""
@@ -133,6 +141,7 @@ class _Search:
         while True:
             of_faults, mixed = np.zeros(len(self._shapes), np.uint64), scramble(colours)
             np.add.at(of_faults, self._faults, scramble(colours[self._ends] ^ self._lags))
+            np.add.at(of_faults, self._receivers, scramble(of_faults[self._senders] ^ self._hint_lags))
             np.add.at(mixed, self._ends, scramble(of_faults[self._faults] ^ self._lags))
             if len(np.unique(mixed)) == len(np.unique(colours)):
                 return mixed
@@ -143,4 +152,12 @@ class _Search:
             self._numbers.get((tuple(sorted((lag, images[check]) for lag, check in checks)), twin))
             for checks, twin in self._numbers
         ]
-        return None if None in moved else (*images, *filter(None, moved))
+        if None in moved:
+            return None
+        faults = [number - self._checks for number in filter(None, moved)]
+        if any(
+            (faults[receiver], lag, faults[sender]) not in self._hints
+            for receiver, lag, sender in self._hints
+        ):
+            return None
+        return (*images, *filter(None, moved))
