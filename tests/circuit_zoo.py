@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import stim
 
+from softsyn.model import load_code
+
 _STIM_NOISE = [
     "after_clifford_depolarization",
     "after_reset_flip_probability",
@@ -21,6 +23,12 @@ _STEPS = {"X": (1 + 1j, -1 + 1j, 1 - 1j, -1 - 1j), "Z": (1 + 1j, 1 - 1j, -1 + 1j
 def stims_own(task, rounds=10, *, distance=3, p=0.003):
     """What `stim gen` writes, with every kind of noise that it has."""
     return stim.Circuit.generated(task, distance=distance, rounds=rounds, **dict.fromkeys(_STIM_NOISE, p))
+
+
+def twisted_torus():
+    """The [[10, 2, 3]] bicycle code, whose circuits have two bases and a symmetry."""
+    a, b = (np.eye(5, dtype=int) + np.roll(np.eye(5, dtype=int), shift, axis=1) for shift in (1, 2))
+    return load_code(np.hstack([a, b]), hz=np.hstack([b.T, a.T]))
 
 
 def lab_surface(rounds=10, *, reset=True, sweep=False, spread=0.0, p=0.002):

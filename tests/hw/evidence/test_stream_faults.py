@@ -3,11 +3,13 @@
 from pathlib import Path
 
 import pytest
+from circuit_zoo import twisted_torus
 from patches import Noise, memory
 
 import softsyn.hw
 from softsyn.hw import Design
 from softsyn.hw.export.verilog import module_name, to_verilog
+from softsyn.model import memory_circuit
 from softsyn.sim import cosimulate
 from softsyn.sim.verify.soak import LoopedCore, soak
 from softsyn.sim.verify.stimulus import Stimulus
@@ -61,7 +63,7 @@ LAB_FAULTS = {
     "evidence lowers a prior when it is absent": ("cores/stream/lowering.py", "(~bit)", "(bit)"),
     "a herald is not heard": ("cores/stream/intake.py", "while_set(fired,", "while_set(fired & 0,"),
     "hints never turn over": ("cores/stream/hints.py", "self._sides ^ written", "self._sides"),
-    "hints come from beyond the window": ("cores/stream/hints.py", " & (source < schedule.window)", ""),
+    "hints come from beyond the window": ("cores/stream/hints.py", " & (source < self._window)", ""),
     "every leg takes hints": ("cores/stream/priors.py", " & ~is_unhinted", ""),
     "a basis at rest is updated": ("cores/stream/relay_node.py", "Mux(self.hold,", "Mux(0,"),
     "a write reaches every bank of priors": ("cores/stream/prior_store.py", "== bank", ">= 0"),
@@ -83,8 +85,23 @@ LAB_FAULTS = {
 }
 
 
-def lab_mismatches(hw):
-    circuit = memory(3, 14, Noise(0.03, 0.8, erasure=0.03), period=2, swept=True)
+# These need two bases and a symmetry.
+WIRED_FAULTS = {
+    "a hint comes from the same step": ("cores/stream/hints.py", "lookup(steps,", "lookup(sorted(steps),"),
+    "hints are written a step late": (
+        "cores/stream/hints.py",
+        "visit.step, sides.wait,",
+        "visit.step, sides.wait - 1,",
+    ),
+}
+
+
+def wired_mismatches(hw):
+    return lab_mismatches(hw, memory_circuit(twisted_torus(), rounds=9, p=0.006))
+
+
+def lab_mismatches(hw, circuit=None):
+    circuit = circuit or memory(3, 14, Noise(0.03, 0.8, erasure=0.03), period=2, swept=True)
     options = {
         "window": (4, 2),
         "max_iter": 40,
@@ -111,13 +128,19 @@ def mismatches(ring_memory, hw, folder):
 @pytest.mark.long
 def test_a_copy_without_a_fault_passes(ring_memory, mutate, tmp_path):
     copy = mutate("cores/stream/core.py", "The streaming core.", "A copy.")
-    assert mismatches(ring_memory, copy, tmp_path) == lab_mismatches(copy) == 0
+    assert mismatches(ring_memory, copy, tmp_path) == lab_mismatches(copy) == wired_mismatches(copy) == 0
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("fault", LAB_FAULTS)
 def test_the_fault_is_caught_in_a_labs_experiment(mutate, fault):
     assert lab_mismatches(mutate(*LAB_FAULTS[fault]))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("fault", WIRED_FAULTS)
+def test_the_fault_is_caught_where_hints_have_wires(mutate, fault):
+    assert wired_mismatches(mutate(*WIRED_FAULTS[fault]))
 
 
 @pytest.mark.long
@@ -130,7 +153,7 @@ def test_every_fault_still_fits_the_source():
     folder = Path(softsyn.hw.__file__).parent
     stale = [
         name
-        for name, (file, text, _) in (FAULTS | LAB_FAULTS).items()
+        for name, (file, text, _) in (FAULTS | LAB_FAULTS | WIRED_FAULTS).items()
         if (folder / file).read_text("utf-8").count(text) != 1
     ]
     assert stale == []

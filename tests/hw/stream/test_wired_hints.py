@@ -1,7 +1,7 @@
 """Both bases of a circuit with a symmetry, whose hints then travel on wires of their own."""
 
-import numpy as np
 import pytest
+from circuit_zoo import twisted_torus
 
 from softsyn.hw import Design
 from softsyn.hw.cores.stream.rounds import Shape
@@ -11,12 +11,6 @@ from softsyn.sim.verify.soak import soak
 from softsyn.sim.verify.stimulus import Stimulus
 
 OPTIONS = {"joint": True, "window": (4, 2), "max_iter": 40, "queue": 16}
-
-
-def twisted_torus():
-    """The [[10, 2, 3]] bicycle code."""
-    a, b = (np.eye(5, dtype=int) + np.roll(np.eye(5, dtype=int), shift, axis=1) for shift in (1, 2))
-    return load_code(np.hstack([a, b]), hz=np.hstack([b.T, a.T]))
 
 
 def test_a_symmetry_must_map_hints_to_hints():
