@@ -67,8 +67,12 @@ bench-circuits: setup
 	$(BIN)/python bench/accuracy.py --failures 100
 
 bench-stream: setup
-	$(BIN)/python bench/stream.py
-	for preset in surface5 surface7; do $(BIN)/python bench/stream.py cycles real-time --preset $$preset --p 0.001 || exit; done
+	$(BIN)/python bench/stream.py cycles failures real-time xilinx
+	$(BIN)/python bench/stream.py cycles --preset bb72-stream
+	for preset in surface5 surface7; do \
+		$(BIN)/python bench/stream.py cycles deadlines real-time --preset $$preset --real-time-rounds 60000 && \
+		$(BIN)/python bench/stream.py matching --preset $$preset --p 0.001 --failures 500 --most-rounds 1.2e8 || exit; \
+	done
 	$(BIN)/python bench/experiments.py
 
 bench-calibration: setup

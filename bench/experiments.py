@@ -12,6 +12,7 @@ from stream import SEED, checked
 from study import print_markdown
 
 from softsyn.hw import Design, estimate
+from softsyn.model import load_code, memory_circuit
 from softsyn.sim.verify.soak import soak
 from softsyn.sim.verify.stimulus import Stimulus
 
@@ -33,6 +34,7 @@ DESIGNS: dict[str, Callable[[], Design]] = {
     "surgery": lambda: Design(surgery(3, 3, UNEVEN), joint=True, parallel=2),
     "cnot": lambda: Design(transversal_cnot(3, 3, UNEVEN), joint=True, parallel=2),
     "model": lambda: Design(memory(5, 30, UNEVEN).detector_error_model(), joint=True, parallel=2),
+    "product": lambda: Design(memory_circuit(load_code("hgp-400"), rounds=12, p=0.001), queue=32),
 }
 
 

@@ -7,9 +7,16 @@ held to the model.
 
 import argparse
 import json
+import math
 import tempfile
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
+import numpy as np
+import pymatching
+from accuracy import ratio
 from study import in_words, print_markdown
 
 from softsyn.hw.export.plain import PlainCore
@@ -17,7 +24,7 @@ from softsyn.hw.export.verilog import module_name, to_verilog
 from softsyn.hw.lib.tools import run_tool
 from softsyn.hw.presets import PRESETS, Preset
 from softsyn.model.circuits.inputs import Shots
-from softsyn.model.circuits.sampling import CircuitSampler
+from softsyn.model.circuits.sampling import CircuitSampler, CircuitShots
 from softsyn.model.decoders.circuit import decode_shots
 from softsyn.sim.rates.statistics import rate
 from softsyn.sim.verify.driver import Verdict
@@ -27,8 +34,16 @@ from softsyn.sim.verify.stimulus import Stimulus
 
 PS = (0.001, 0.002, 0.003)
 LARGEST_REAL_TIME_P = 0.002  # above this p, a queue with no budget grows without end
+DEADLINES = (20, 50, 100, 300, 1000)
 SEED = 7
 SHOTS_A_BATCH = 4000
+
+
+@cache
+def verilog_of(preset: Preset) -> str:
+    """Return the core as it is routed. It serves every p."""
+    design = preset.design()
+    return to_verilog(PlainCore(design), module_name(design))
 
 
 def checked(verdict: Verdict) -> Verdict:
@@ -37,11 +52,12 @@ def checked(verdict: Verdict) -> Verdict:
     return verdict
 
 
-def cycles(preset: Preset, verilog: str, arguments: argparse.Namespace) -> None:
+def cycles(preset: Preset, arguments: argparse.Namespace) -> None:
     def row(p: float) -> list[object]:
         design = preset.design(p)
         stimulus = Stimulus(design, arguments.rounds // preset.rounds, seed=SEED)
-        verdict = checked(soak(stimulus, LoopedCore(design, verilog)))
+        core = LoopedCore(design, verilog_of(preset), ram_words=stimulus.ram_words)
+        verdict = checked(soak(stimulus, core))
         per_round, windows = verdict.cycles_per_round, design.architecture.results(preset.rounds + 1)
         nanoseconds = 1000 * per_round / preset.clock_mhz
         slowest = (f"{verdict.latency_cycles[key] / preset.rounds:.0f}" for key in ("p99", "max"))
@@ -53,13 +69,13 @@ def cycles(preset: Preset, verilog: str, arguments: argparse.Namespace) -> None:
     print_markdown(title, headings, map(row, arguments.p))
 
 
-def real_time(preset: Preset, verilog: str, arguments: argparse.Namespace) -> None:
+def real_time(preset: Preset, arguments: argparse.Namespace) -> None:
     def row(p: float) -> list[object]:
         design = preset.design(p)
         stimulus = Stimulus(design, -(-arguments.real_time_rounds // preset.rounds), seed=SEED)
         stimulus.source.drawn_together *= 10  # the queue starts empty in each run
         pace = Pace.of(design, 1, round(preset.clock_mhz))
-        timed = checked(run_at_pace(stimulus, pace, verilog)).real_time
+        timed = checked(run_at_pace(stimulus, pace, verilog_of(preset))).real_time
         figures = *timed.response_us.values(), timed.longest_us
         return [p, *(f"{each * pace.clock / preset.clock_mhz:.1f}" for each in figures), timed.deepest_queue]
 
@@ -70,27 +86,87 @@ def real_time(preset: Preset, verilog: str, arguments: argparse.Namespace) -> No
     )
 
 
-def failures(preset: Preset, verilog: str, arguments: argparse.Namespace) -> None:
+def count_failures(
+    preset: Preset,
+    p: float,
+    predict: Callable[[CircuitShots], list[np.ndarray]],
+    arguments: argparse.Namespace,
+) -> tuple[np.ndarray, int]:
+    """Return which decoders fail on each shot that any fails on, and the rounds that were decoded."""
+    sampler, failed, shots = CircuitSampler(preset.design(p).setup.plan.circuit), [], 0
+    while shots * preset.rounds < arguments.most_rounds:
+        drawn = sampler.sample(SHOTS_A_BATCH, [SEED, shots])
+        wrong = np.array([(each != drawn.observables).any(axis=1) for each in predict(drawn)])
+        failed.append(wrong[:, wrong.any(axis=0)])
+        shots += SHOTS_A_BATCH
+        if np.hstack(failed).sum(axis=1).min() >= arguments.failures:
+            break
+    return np.hstack(failed), shots * preset.rounds
+
+
+def failures(preset: Preset, arguments: argparse.Namespace) -> None:
     def row(p: float) -> list[object]:
         plan = preset.design(p).setup.plan
-        sampler, failed, shots = CircuitSampler(plan.circuit), 0, 0
-        while failed < arguments.failures and shots * preset.rounds < arguments.most_rounds:
-            drawn = sampler.sample(SHOTS_A_BATCH, [SEED, shots])
-            predicted = decode_shots(plan, Shots(drawn.values, "analog")).observables
-            failed += int((predicted != drawn.observables).any(axis=1).sum())
-            shots += SHOTS_A_BATCH
-        rounds = shots * preset.rounds
-        return [p, in_words(rate(failed, rounds), ".2g"), failed, f"{rounds:,}"]
+
+        def predict(drawn: CircuitShots) -> list[np.ndarray]:
+            return [decode_shots(plan, Shots(drawn.values, "analog")).observables]
+
+        failed, rounds = count_failures(preset, p, predict, arguments)
+        return [p, in_words(rate(failed.sum(), rounds), ".2g"), failed.sum(), f"{rounds:,}"]
 
     print_markdown(
         "The model, analog readout", ["p", "Failures a round", "Failures", "Rounds"], map(row, arguments.p)
     )
 
 
-def xilinx(preset: Preset, verilog: str, arguments: argparse.Namespace) -> None:
+def matching(preset: Preset, arguments: argparse.Namespace) -> None:
+    def row(p: float) -> list[object]:
+        plan = preset.design(p).setup.plan
+        peer = pymatching.Matching(plan.circuit.detector_error_model(decompose_errors=True))
+
+        def predict(drawn: CircuitShots) -> list[np.ndarray]:
+            inputs = Shots(drawn.detectors, "bits"), Shots(drawn.values, "analog")
+            return [
+                peer.decode_batch(drawn.detectors),
+                *(decode_shots(plan, each).observables for each in inputs),
+            ]
+
+        (theirs, *ours), rounds = count_failures(preset, p, predict, arguments)
+        ratios = (f"{each.sum()}: {in_words(ratio(each, theirs), '.2f')}" for each in ours)
+        return [p, f"{rounds:,}", theirs.sum(), *ratios]
+
+    headings = ["p", "Rounds", "PyMatching", "Ours, from bits", "Ours, from analog values"]
+    print_markdown("Failures on the same shots, and over PyMatching's", headings, map(row, arguments.p))
+
+
+def deadlines(preset: Preset, arguments: argparse.Namespace) -> None:
+    times = [*sorted(arguments.deadlines), math.inf]
+
+    def row(p: float) -> list[object]:
+        plans = [replace(preset, deadline=time).design(p).setup.plan for time in times]
+
+        def predict(drawn: CircuitShots) -> list[np.ndarray]:
+            # A shot in which no window was stopped has the same answer with more time.
+            predictions, flips = [], np.zeros_like(drawn.observables)
+            stopped = np.arange(len(flips))
+            for plan in plans:
+                if len(stopped):
+                    outcome = decode_shots(plan, Shots(drawn.values[stopped], "analog"))
+                    flips[stopped], stopped = outcome.observables, stopped[~outcome.converged]
+                predictions.append(flips.copy())
+            return predictions
+
+        failed, rounds = count_failures(preset, p, predict, arguments)
+        return [p, f"{rounds:,}", *failed.sum(axis=1)]
+
+    headings = ["p", "Rounds", *(f"{time:g} µs" for time in times[:-1]), "None"]
+    print_markdown("Failures on the same shots, by deadline", headings, map(row, arguments.p))
+
+
+def xilinx(preset: Preset, arguments: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        (folder / "core.v").write_text(verilog)
+        (folder / "core.v").write_text(verilog_of(preset))
         script = (
             "read_verilog core.v; synth_xilinx -family xcup -flatten -noiopad; tee -o cells.json stat -json"
         )
@@ -99,24 +175,29 @@ def xilinx(preset: Preset, verilog: str, arguments: argparse.Namespace) -> None:
     print_markdown("synth_xilinx", ["Cell", "Count"], sorted(cells.items()))
 
 
-PARTS = {"cycles": cycles, "failures": failures, "real-time": real_time, "xilinx": xilinx}
+PARTS = {
+    "cycles": cycles,
+    "failures": failures,
+    "matching": matching,
+    "deadlines": deadlines,
+    "real-time": real_time,
+    "xilinx": xilinx,
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; by default all")
+    parser.add_argument("parts", nargs="+", choices=PARTS)
     parser.add_argument("--preset", default="gross-stream")
     parser.add_argument("--p", type=float, nargs="+", default=PS)
     parser.add_argument("--rounds", type=int, default=24_000, help="for the cycles")
     parser.add_argument("--real-time-rounds", type=int, default=1_000_000)
     parser.add_argument("--failures", type=int, default=100)
     parser.add_argument("--most-rounds", type=float, default=2e7, help="for the failures")
+    parser.add_argument("--deadlines", type=float, nargs="+", default=DEADLINES, help="in µs")
     arguments = parser.parse_args()
-    preset = PRESETS[arguments.preset]
-    design = preset.design()
-    verilog = to_verilog(PlainCore(design), module_name(design))
-    for part in arguments.parts or PARTS:
-        PARTS[part](preset, verilog, arguments)
+    for part in arguments.parts:
+        PARTS[part](PRESETS[arguments.preset], arguments)
 
 
 if __name__ == "__main__":

@@ -125,9 +125,9 @@ PRESETS = {
     ),
     "gross-stream": Preset("bb-144", 6, _STREAMING, "ecpix5-85f", 137.5, rounds=120),
     "bb72-stream": Preset("bb-72", 3, _STREAMING, "ulx3s-45f", 90, rounds=120),
-    "surface5": Preset("surface-5", 2, _SURFACE_5, "ecpix5-85f", 125, rounds=120, round_time=1, deadline=300),
+    "surface5": Preset("surface-5", 2, _SURFACE_5, "ecpix5-85f", 148, rounds=120, round_time=1, deadline=300),
     "surface7": Preset(
-        "surface-7", 3, _SURFACE_7, "ecpix5-85f", 110, rounds=120, round_time=1, deadline=1000
+        "surface-7", 3, _SURFACE_7, "ecpix5-85f", 125, rounds=120, round_time=1, deadline=1000
     ),
 }
 

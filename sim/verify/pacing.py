@@ -68,7 +68,8 @@ def run_at_pace(
     """
     design, is_promised = stimulus.design, pace.promised is not None
     progress(None, f"Feeding a round every {pace.period} cycles")
-    core = LoopedCore(design, verilog, disturbs=False, period=pace.period, waits=is_promised)
+    words = stimulus.ram_words if verilog else None
+    core = LoopedCore(design, verilog, ram_words=words, disturbs=False, period=pace.period, waits=is_promised)
     sent: list[tuple[str, int, int]] = []
 
     def runs() -> Iterator[list[Batch]]:

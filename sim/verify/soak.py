@@ -1,7 +1,7 @@
 # amaranth: UnusedElaboratable=no
 """Long runs of a core against the model, driven from C++: cocotb is too slow for a million frames."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
 from typing import Any
 
@@ -32,6 +32,7 @@ class LoopedCore:
 
     Args:
         verilog: replaces the generated text.
+        ram_words: the design's, to be written first if `verilog` starts with others.
         disturbs: stall both streams in one frame of eight, and cut every other such frame off with a reset.
         period: the cycles from one beat's arrival to the next; 0 if they are always waiting.
         waits: with a period, a frame starts only when the one before has been answered.
@@ -48,11 +49,13 @@ class LoopedCore:
         design: Design,
         verilog: str | None = None,
         *,
+        ram_words: Mapping[int, int] | None = None,
         disturbs: bool = True,
         period: int = 0,
         waits: bool = False,
     ) -> None:
         self._design, self._manner = design, [int(disturbs), period, int(waits)]
+        self._ram_words = ram_words or {}
         self.result_times: list[np.ndarray] = []
         self.backlogs: list[np.ndarray] = []
         self._core = PlainCore(design)
@@ -80,7 +83,7 @@ class LoopedCore:
 
         with scratch_folder() as folder:
             np.packbits(bits, axis=-1, bitorder="little").tofile(folder / "frames.bin")
-            np.array([*batch.ram.items()], "<i4").tofile(folder / "ram.bin")
+            np.array([*{**self._ram_words, **batch.ram}.items()], "<i4").tofile(folder / "ram.bin")
             run_tool([self._program, *map(str, arguments)], folder=folder, log=folder / "log")
             record = [("results", fields, (results,)), ("latency", "<u4"), ("backlog", "<u4")]
             records = np.fromfile(folder / "results.bin", np.dtype(record))
