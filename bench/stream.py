@@ -9,7 +9,7 @@ import argparse
 import json
 import math
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -24,7 +24,8 @@ from softsyn.hw.export.verilog import module_name, to_verilog
 from softsyn.hw.lib.tools import run_tool
 from softsyn.hw.presets import PRESETS, Preset
 from softsyn.model.circuits.inputs import Shots
-from softsyn.model.circuits.sampling import CircuitSampler, CircuitShots
+from softsyn.model.circuits.plan import CircuitPlan
+from softsyn.model.circuits.sampling import CircuitSampler
 from softsyn.model.decoders.circuit import decode_shots
 from softsyn.sim.rates.statistics import rate
 from softsyn.sim.verify.driver import Verdict
@@ -87,16 +88,15 @@ def real_time(preset: Preset, arguments: argparse.Namespace) -> None:
 
 
 def count_failures(
-    preset: Preset,
-    p: float,
-    predict: Callable[[CircuitShots], list[np.ndarray]],
-    arguments: argparse.Namespace,
+    preset: Preset, judge: Callable[[int], list[np.ndarray]], arguments: argparse.Namespace
 ) -> tuple[np.ndarray, int]:
-    """Return which decoders fail on each shot that any fails on, and the rounds that were decoded."""
-    sampler, failed, shots = CircuitSampler(preset.design(p).setup.plan.circuit), [], 0
+    """Return which decoders fail on each shot that any fails on, and the rounds that were decoded.
+
+    `judge` draws the batch that starts at a shot's number, and returns each decoder's wrong observables.
+    """
+    failed, shots = [], 0
     while shots * preset.rounds < arguments.most_rounds:
-        drawn = sampler.sample(SHOTS_A_BATCH, [SEED, shots])
-        wrong = np.array([(each != drawn.observables).any(axis=1) for each in predict(drawn)])
+        wrong = np.array(judge(shots)).any(axis=2)
         failed.append(wrong[:, wrong.any(axis=0)])
         shots += SHOTS_A_BATCH
         if np.hstack(failed).sum(axis=1).min() >= arguments.failures:
@@ -104,14 +104,36 @@ def count_failures(
     return np.hstack(failed), shots * preset.rounds
 
 
+def plans_by_deadline(preset: Preset, p: float, times: Iterable[float | None]) -> list[CircuitPlan]:
+    return [replace(preset, deadline=time).design(p).setup.plan for time in times]
+
+
+def predictions(plans: list[CircuitPlan], values: np.ndarray, kind: str) -> Iterator[np.ndarray]:
+    """Decode under ever longer deadlines. More time changes only the shots in which a window was stopped."""
+    flips, stopped = np.zeros((len(values), plans[0].source.num_observables), bool), np.arange(len(values))
+    for plan in plans:
+        if len(stopped):
+            outcome = decode_shots(plan, Shots(values[stopped], kind))
+            flips[stopped], stopped = outcome.observables, stopped[~outcome.converged]
+        yield flips.copy()
+
+
+def analog_failures(
+    preset: Preset, p: float, times: Iterable[float | None], arguments: argparse.Namespace
+) -> tuple[np.ndarray, int]:
+    plans = plans_by_deadline(preset, p, times)
+    sampler = CircuitSampler(plans[0].circuit)
+
+    def judge(first: int) -> list[np.ndarray]:
+        drawn = sampler.sample(SHOTS_A_BATCH, [SEED, first])
+        return [each != drawn.observables for each in predictions(plans, drawn.values, "analog")]
+
+    return count_failures(preset, judge, arguments)
+
+
 def failures(preset: Preset, arguments: argparse.Namespace) -> None:
     def row(p: float) -> list[object]:
-        plan = preset.design(p).setup.plan
-
-        def predict(drawn: CircuitShots) -> list[np.ndarray]:
-            return [decode_shots(plan, Shots(drawn.values, "analog")).observables]
-
-        failed, rounds = count_failures(preset, p, predict, arguments)
+        failed, rounds = analog_failures(preset, p, [preset.deadline], arguments)
         return [p, in_words(rate(failed.sum(), rounds), ".2g"), failed.sum(), f"{rounds:,}"]
 
     print_markdown(
@@ -119,48 +141,33 @@ def failures(preset: Preset, arguments: argparse.Namespace) -> None:
     )
 
 
+def deadlines(preset: Preset, arguments: argparse.Namespace) -> None:
+    times = sorted(arguments.deadlines)
+
+    def row(p: float) -> list[object]:
+        failed, rounds = analog_failures(preset, p, [*times, math.inf], arguments)
+        return [p, f"{rounds:,}", *failed.sum(axis=1)]
+
+    headings = ["p", "Rounds", *(f"{time:g} µs" for time in times), "None"]
+    print_markdown("Failures on the same analog shots, by deadline", headings, map(row, arguments.p))
+
+
 def matching(preset: Preset, arguments: argparse.Namespace) -> None:
     def row(p: float) -> list[object]:
-        plan = preset.design(p).setup.plan
-        peer = pymatching.Matching(plan.circuit.detector_error_model(decompose_errors=True))
+        plans = plans_by_deadline(preset, p, [preset.deadline, math.inf])
+        peer = pymatching.Matching(plans[0].circuit.detector_error_model(decompose_errors=True))
+        sampler = plans[0].circuit.compile_detector_sampler(seed=SEED)
 
-        def predict(drawn: CircuitShots) -> list[np.ndarray]:
-            inputs = Shots(drawn.detectors, "bits"), Shots(drawn.values, "analog")
-            return [
-                peer.decode_batch(drawn.detectors),
-                *(decode_shots(plan, each).observables for each in inputs),
-            ]
+        def judge(first: int) -> list[np.ndarray]:
+            bits, flips = sampler.sample(SHOTS_A_BATCH, separate_observables=True)
+            return [each != flips for each in (peer.decode_batch(bits), *predictions(plans, bits, "bits"))]
 
-        (theirs, *ours), rounds = count_failures(preset, p, predict, arguments)
+        (theirs, *ours), rounds = count_failures(preset, judge, arguments)
         ratios = (f"{each.sum()}: {in_words(ratio(each, theirs), '.2f')}" for each in ours)
         return [p, f"{rounds:,}", theirs.sum(), *ratios]
 
-    headings = ["p", "Rounds", "PyMatching", "Ours, from bits", "Ours, from analog values"]
-    print_markdown("Failures on the same shots, and over PyMatching's", headings, map(row, arguments.p))
-
-
-def deadlines(preset: Preset, arguments: argparse.Namespace) -> None:
-    times = [*sorted(arguments.deadlines), math.inf]
-
-    def row(p: float) -> list[object]:
-        plans = [replace(preset, deadline=time).design(p).setup.plan for time in times]
-
-        def predict(drawn: CircuitShots) -> list[np.ndarray]:
-            # A shot in which no window was stopped has the same answer with more time.
-            predictions, flips = [], np.zeros_like(drawn.observables)
-            stopped = np.arange(len(flips))
-            for plan in plans:
-                if len(stopped):
-                    outcome = decode_shots(plan, Shots(drawn.values[stopped], "analog"))
-                    flips[stopped], stopped = outcome.observables, stopped[~outcome.converged]
-                predictions.append(flips.copy())
-            return predictions
-
-        failed, rounds = count_failures(preset, p, predict, arguments)
-        return [p, f"{rounds:,}", *failed.sum(axis=1)]
-
-    headings = ["p", "Rounds", *(f"{time:g} µs" for time in times[:-1]), "None"]
-    print_markdown("Failures on the same shots, by deadline", headings, map(row, arguments.p))
+    headings = ["p", "Rounds", "PyMatching", "Ours, with its deadline", "With none"]
+    print_markdown("Failures on the same bits, and over PyMatching's", headings, map(row, arguments.p))
 
 
 def xilinx(preset: Preset, arguments: argparse.Namespace) -> None:

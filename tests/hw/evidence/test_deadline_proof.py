@@ -167,7 +167,7 @@ def test_no_round_is_refused_and_no_result_is_late(deadline_verdicts):
         ("deadline_verdicts", "savings.py", "self._window + 2 * self._overhead", "self._overhead"),
         ("deadline_verdicts", "timing.py", "Budget(round_cycles //", "Budget(2 * round_cycles //"),
         ("deadline_verdicts", "timing.py", "self.unit * work + REPORT_CYCLES", "self.unit * work // 2"),
-        ("deadline_verdicts", "timing.py", "math.ceil(real_time.deadline / real_time.round_time)", "0"),
+        ("deadline_verdicts", "timing.py", "return window + tail + (", "return window + 0 * ("),
     ],
 )
 def test_a_broken_generator_fails_the_proof(request, mutate, verdicts, file, right, wrong):
