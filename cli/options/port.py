@@ -28,7 +28,7 @@ class PortOptions:
     ] = None
     timeout: Annotated[
         float | None,
-        option("Seconds to wait for a late reply. Default: 0.5; simulated: 60.", panel="Link"),
+        option("Seconds to wait for a late reply. Default: 0.5; simulated: 60 or more.", panel="Link"),
     ] = None
 
     def __post_init__(self) -> None:
@@ -44,11 +44,11 @@ class PortOptions:
         if not self.simulate:
             yield {"port": self.port} | chosen
             return
-        from ...sim.board.simulator import SIMULATION_TIMEOUT, simulated_board
+        from ...sim.board.simulator import simulated_board, simulation_timeout
 
         with contextlib.ExitStack() as stack:
             with progress_bar() as progress:
                 port = stack.enter_context(
                     simulated_board(design, bitstream=self.bitstream, progress=progress)
                 )
-            yield {"port": port, "timeout": SIMULATION_TIMEOUT} | chosen
+            yield {"port": port, "timeout": simulation_timeout(self.bitstream)} | chosen

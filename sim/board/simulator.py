@@ -16,9 +16,9 @@ from ...model.files.scratch import scratch_folder
 from ...model.support.reports import Progress, silent
 from ..verify.programs import compile_program
 from ..verify.verilator import build_program
-from .bitstream.load import load_bitstream
+from .bitstream.load import load_bitstream, reply_seconds
 
-__all__ = ["SIMULATION_TIMEOUT", "simulated_board"]
+__all__ = ["SIMULATION_TIMEOUT", "simulated_board", "simulation_timeout"]
 
 SIMULATION_TIMEOUT = 60.0
 _TOP = "board"
@@ -58,6 +58,11 @@ def simulated_board(
         (folder / "gates").write_bytes(loaded.gates)
         with _serial_port(program, bit_cycles, quiet_cycles, folder / "gates") as port:
             yield port
+
+
+def simulation_timeout(bitstream: Path | None) -> float:
+    """Return the seconds to wait for a simulated board. A large, fast chip needs minutes for one reply."""
+    return max(SIMULATION_TIMEOUT, reply_seconds(bitstream) if bitstream else 0)
 
 
 def _sources(*names: str) -> dict[str, str]:

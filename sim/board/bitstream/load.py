@@ -14,9 +14,11 @@ from .ecp5 import read_ecp5
 from .ice40 import read_ice40, unpack_ice40
 from .wiring import board_pins, check_clock, check_pins
 
-__all__ = ["Loaded", "load_bitstream"]
+__all__ = ["Loaded", "load_bitstream", "reply_seconds"]
 
 _BUILD_AGAIN = "keep the files of `softsyn synth` together, or build them again"
+# A reply of 1 KiB is 10 ms of the chip's time, and one core simulates at least this much in a second.
+_REPLY_MICROSECONDS, _CELL_CYCLES_A_SECOND = 10_000, 2e7
 
 
 class Loaded(NamedTuple):
@@ -48,6 +50,14 @@ def load_bitstream(bitstream: Path, progress: Progress) -> Loaded:
     return Loaded(
         chip.gates.to_bytes([chip.inputs[pins.rx], chip.locked], [chip.outputs[pins.tx]]), clock_mhz
     )
+
+
+def reply_seconds(bitstream: Path) -> float:
+    """Return how long the simulation of a bitstream may take over a reply, on a slow or busy machine."""
+    match _beside(bitstream, REPORT_SUFFIX):
+        case {"luts": int(cells), "clock_mhz": float(clock_mhz) | int(clock_mhz)}:
+            return cells * clock_mhz * _REPLY_MICROSECONDS / _CELL_CYCLES_A_SECOND
+    raise InputError(f"{bitstream.with_suffix(REPORT_SUFFIX)} is not a report; {_BUILD_AGAIN}")
 
 
 def _unpacked(bitstream: Path, board: Board, report: dict[str, Any], progress: Progress) -> Chip:

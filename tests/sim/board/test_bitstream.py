@@ -13,6 +13,7 @@ import pytest
 from softsyn.hw import Design, synthesize
 from softsyn.hw.lib.tools import run_tool
 from softsyn.model import load_code
+from softsyn.sim.board.simulator import simulation_timeout
 
 CODE = Path(__file__).with_name("small.toml")
 OPTIONS = {
@@ -274,3 +275,13 @@ def test_an_ice40s_bitstream_that_is_cut_short_is_refused(built, board_test):
     bitstream.write_bytes(bitstream.read_bytes()[:50_000])
     run = board_test("circulant", bitstream)
     assert run.status == 2 and "is damaged" in run.messages
+
+
+def test_a_large_fast_chip_gets_minutes_for_a_reply_and_a_small_one_the_usual_time(tmp_path):
+    def timeout(luts, clock_mhz):
+        (tmp_path / "a.report.json").write_text(json.dumps({"luts": luts, "clock_mhz": clock_mhz}))
+        return simulation_timeout(tmp_path / "a.bit")
+
+    # The netlist of tanner-fastest takes about four minutes of one core to say what it is.
+    assert timeout(41_422, 139.3) > 20 * 60
+    assert timeout(1_000, 24) == simulation_timeout(None) == 60
