@@ -25,6 +25,17 @@ def stims_own(task, rounds=10, *, distance=3, p=0.003):
     return stim.Circuit.generated(task, distance=distance, rounds=rounds, **dict.fromkeys(_STIM_NOISE, p))
 
 
+def smallest_memory():
+    """A repetition code with one check, whose core is small enough for proofs."""
+    return stim.Circuit.generated(
+        "repetition_code:memory",
+        distance=2,
+        rounds=8,
+        before_measure_flip_probability=0.1,
+        before_round_data_depolarization=0.1,
+    )
+
+
 def twisted_torus():
     """The [[10, 2, 3]] bicycle code, whose circuits have two bases and a symmetry."""
     a, b = (np.eye(5, dtype=int) + np.roll(np.eye(5, dtype=int), shift, axis=1) for shift in (1, 2))

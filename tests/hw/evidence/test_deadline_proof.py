@@ -9,7 +9,7 @@ import importlib
 from pathlib import Path
 
 import pytest
-import stim
+from circuit_zoo import smallest_memory
 
 from softsyn.hw.export.verilog import to_verilog
 from softsyn.model import FixedPoint
@@ -48,15 +48,8 @@ def genuine(module):
 
 def small_core(hw):
     """Return a core that can save a few iterations, and whose queue is as short as softsyn allows."""
-    circuit = stim.Circuit.generated(
-        "repetition_code:memory",
-        distance=2,
-        rounds=8,
-        before_measure_flip_probability=0.1,
-        before_round_data_depolarization=0.1,
-    )
     timing = {"round_time": 0.88, "deadline": 3.4, "clock": 100}
-    return hw("design").Design(circuit, window=(2, 1), arithmetic=FixedPoint(4), **timing)
+    return hw("design").Design(smallest_memory(), window=(2, 1), arithmetic=FixedPoint(4), **timing)
 
 
 def files_of(hw, design):

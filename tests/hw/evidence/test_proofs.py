@@ -11,8 +11,8 @@ from importlib import resources
 from pathlib import Path
 
 import pytest
-import stim
 from amaranth import unsigned
+from circuit_zoo import smallest_memory
 
 from softsyn.hw.export.verilog import to_verilog
 from softsyn.model import Code, FixedPoint, load_code
@@ -134,14 +134,7 @@ def handshakes(hw, schedule="flooding"):
 
 
 def stream(hw):
-    circuit = stim.Circuit.generated(
-        "repetition_code:memory",
-        distance=2,
-        rounds=8,
-        before_measure_flip_probability=0.1,
-        before_round_data_depolarization=0.1,
-    )
-    design = hw("design").Design(circuit, window=(2, 1), queue=4, arithmetic=FixedPoint(4))
+    design = hw("design").Design(smallest_memory(), window=(2, 1), queue=4, arithmetic=FixedPoint(4))
     fold = design.architecture.schedule.fold
     constants = {
         "beat_bits": design.beat_layout.size - 1,
