@@ -282,6 +282,6 @@ def test_a_large_fast_chip_gets_minutes_for_a_reply_and_a_small_one_the_usual_ti
         (tmp_path / "a.report.json").write_text(json.dumps({"luts": luts, "clock_mhz": clock_mhz}))
         return simulation_timeout(tmp_path / "a.bit")
 
-    # The netlist of tanner-fastest takes about four minutes of one core to say what it is.
+    # The netlist of tanner-fastest takes about ten minutes of one core over a frame.
     assert timeout(41_422, 139.3) > 20 * 60
     assert timeout(1_000, 24) == simulation_timeout(None) == 60
