@@ -1,6 +1,7 @@
 """What the estimate does to the checks and to the observables."""
 
 from collections import defaultdict
+from itertools import islice
 from typing import NamedTuple
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
@@ -8,6 +9,7 @@ from amaranth.lib import data, memory
 
 from ...lib.component import Component, In, Out
 from ...lib.logic import any_of, carried, delayed, register, shifted_in, wire
+from ...lib.parities import shared_parities
 from ...lib.ram import Ram
 from .connections import slider_to_syndromes
 from .schedule import READ_CYCLES, Schedule
@@ -18,6 +20,7 @@ TARGET_CYCLE = READ_CYCLES + 1
 """From a check visit to its syndromes: a whole round's are read, and then those of the step are picked."""
 _COLLECT_CYCLES = 1  # from the flips of a pass's last step to those of its whole round
 _NETWORK_CYCLES = 1  # from those to what they change in their own round of checks
+_MOST_PLAIN_EDGES = 3000  # a larger network is too dense to route, unless its sums are shared
 _TEST_CYCLES = 2  # from a change to whether its round is satisfied: the new residual, and its OR
 
 
@@ -169,16 +172,19 @@ class Syndromes(Component):
             for step, end in enumerate(edge.ends):
                 if end:
                     check = end.step * len(schedule.check_slots) + edge.check_lane
-                    on_check[end.lag, check].append(flips[step * lanes + edge.variable_lane])
+                    on_check[end.lag, check].append(step * lanes + edge.variable_lane)
         for lane, shapes in enumerate(schedule.shapes):
             for step, shape in enumerate(shapes):
                 for observable in shape.observables if shape else ():
-                    on_observable[observable].append(flips[step * lanes + lane])
+                    on_observable[observable].append(step * lanes + lane)
 
         checks = range(len(schedule.check_slots) * schedule.steps)
-        changes = [
-            register(m, Cat(Cat(on_check[lag, check]).xor() for check in checks), f"lag_{lag}")
-            for lag in range(schedule.fold.reach + 1)
-        ]
-        observables = Cat(Cat(on_observable[at]).xor() for at in range(len(self.slider.observables)))
-        return changes, register(m, observables, "flipped_observables")
+        lags, observables = range(schedule.fold.reach + 1), range(len(self.slider.observables))
+        rows = [on_check[lag, check] for lag in lags for check in checks]
+        rows += [on_observable[at] for at in observables]
+        if sum(map(len, on_check.values())) > _MOST_PLAIN_EDGES:
+            parities = iter(shared_parities(m, flips, rows))
+        else:
+            parities = (Cat(flips[at] for at in row).xor() for row in rows)
+        changes = [register(m, Cat(islice(parities, len(checks))), f"lag_{lag}") for lag in lags]
+        return changes, register(m, Cat(parities), "flipped_observables")
