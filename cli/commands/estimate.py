@@ -67,7 +67,9 @@ def estimate(
     build, rows = hardware.one(None, None).build(), []
     with progress_bar() as progress:
         for done, bits in enumerate(widths):
-            design, task = hardware.one(bits, None).design(noise, front_end)
+            # The others are made from this one, and the slowest core may not keep a deadline.
+            first = "full" if build.core_options().real_time else None
+            design, task = hardware.one(bits, first).design(noise, front_end)
             designs = variants(design, asked, task, build.architecture, build.board)
             show = _part_of(progress, done, len(widths))
             rows += tradeoffs(

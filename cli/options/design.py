@@ -42,7 +42,8 @@ class DesignOptions(TaskOptions):
         _hardware("circulant (the default for a code), folded for any matrix, or stream for a circuit."),
     ] = None
     queue: Annotated[
-        int | None, _hardware("Rounds that a streaming core can hold: a power of two. Default: 512.")
+        int | None,
+        _hardware("Rounds that a streaming core can hold. Default: 512, or what a deadline needs."),
     ] = None
     priors: Annotated[
         str | None,

@@ -13,7 +13,7 @@ from ..targets.families import FAMILIES
 from .interface import Architecture
 from .table import rivals_of
 
-__all__ = ["advice", "announce_estimate", "estimate", "fastest_that_fits", "fits"]
+__all__ = ["advice", "announce_estimate", "estimate", "every_size", "fastest_that_fits", "fits"]
 
 _USABLE_FFS = 0.8
 
@@ -65,7 +65,7 @@ def fastest_that_fits(cores: Sequence[Architecture], board: Board) -> Architectu
     """Return the core and the parallelism with the fewest cycles, among those estimated to fit."""
     fitting = [option for core in cores for option in _fitting(core, board)]
     if not fitting:
-        needed = estimate(_options(cores[0])[0], board)
+        needed = estimate(every_size(cores[0])[0], board)
         raise HardwareError(
             f"the design does not fit {board.name} at any parallelism: it needs about "
             f"{_in_words(needed)}; {advice(cores[0], board)}"
@@ -90,10 +90,11 @@ def _in_words(cost: Resources) -> str:
 
 
 def _fitting(architecture: Architecture, board: Board) -> list[Architecture]:
-    return [option for option in _options(architecture) if fits(option, board)]
+    return [option for option in every_size(architecture) if fits(option, board)]
 
 
-def _options(architecture: Architecture) -> list[Architecture]:
+def every_size(architecture: Architecture) -> list[Architecture]:
+    """Return the core at each parallelism that is worth building, the smallest first."""
     options = []
     for parallel in architecture.parallelisms:
         with suppress(InputError):  # it is too slow for its deadline

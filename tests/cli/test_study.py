@@ -100,6 +100,17 @@ def test_an_estimate_of_a_circuit_is_for_every_fold(run, ring_memory):
     assert "≤" in run("estimate ring.stim --shots 0 -o cost.png")
 
 
+def test_an_estimate_gives_each_core_that_keeps_a_deadline_the_failures_of_its_own_budget(run, ring_memory):
+    ring_memory(12, (0, 1, 3), rounds=30, p=0.05).to_file("ring.stim")
+    timed = "ring.stim --window 4:2 --round-time 0.8 --deadline 4 --json"
+    points = run(f"estimate {timed} --shots 300")["points"]
+    assert points[0]["parallel"] > 1
+    assert points[0]["mean_iterations"] < points[-1]["mean_iterations"]
+    for point in points[0], points[-1]:
+        (alone,) = run(f"estimate {timed} --shots 300 --parallel {point['parallel']}")["points"]
+        assert alone == point
+
+
 @pytest.mark.parametrize("kind", ["measurements", "llr"])
 def test_the_logical_values_are_the_prepared_ones_except_where_a_shot_fails(softsyn, run, kind):
     circuit = line_memory(4, size=5, sweep=True, p=0.04)
