@@ -48,7 +48,7 @@ class Design:
         architecture: "circulant" for a code, or "stream" for a circuit. Each is the default for its kind.
             "folded" serves any matrix at any parallelism, and takes a prior for each column.
         window, detectors, budget: for a circuit, as in `CircuitDecoder`. The default window is (12, 9).
-        queue: for a circuit, how many rounds the core can hold; a power of two, by default 512.
+        queue: for a circuit, how many rounds the core can hold; by default 512, or what a deadline needs.
         priors: for a circuit, "ram" for one for each fault, or "ports" for a few that faults share. The
             default is ports for one basis of a memory whose rounds are all alike, and else RAM.
         round_time, deadline, clock: for a circuit, in µs and MHz. A round arrives so often, and an answer is

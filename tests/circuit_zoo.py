@@ -25,6 +25,11 @@ def stims_own(task, rounds=10, *, distance=3, p=0.003):
     return stim.Circuit.generated(task, distance=distance, rounds=rounds, **dict.fromkeys(_STIM_NOISE, p))
 
 
+def long_line():
+    """A repetition code with 34 checks, so that a pass of one lane has many steps."""
+    return stims_own("repetition_code:memory", 9, distance=35, p=0.03)
+
+
 def smallest_memory():
     """A repetition code with one check, whose core is small enough for proofs."""
     return stim.Circuit.generated(

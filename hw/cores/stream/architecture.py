@@ -36,8 +36,10 @@ from .columns import Columns
 from .core import Blueprint, StreamCore
 from .cost import count_core_cells
 from .dealing import by_colouring, by_symmetry
+from .intake import BEAT_OVERHEAD
 from .prior_ram import PriorRam
 from .prior_store import LoadedRam
+from .queue import rounds_that_fit
 from .schedule import Schedule
 from .setup import StreamSetup
 from .timing import Bounds, least_queue
@@ -49,6 +51,7 @@ _LONGEST_QUEUE = 1 << 16
 # The least widths, which leave room to raise these at run time.
 _LEAST_BITS = {"max_iter": 16, "budget_earned": 12, "budget_most": 20}
 _COUNT_BITS = 32
+_WIDE_BEAT, _MOST_WIDE_BEATS = 1024, 56
 
 
 class StreamArchitecture:
@@ -110,11 +113,12 @@ class StreamArchitecture:
     def _checked_queue(self, queue: int | None) -> int:
         least = least_queue(self._setup.window, self._fold.loop.tail, self.options.real_time)
         if queue is None:
-            queue = 1 << (least - 1).bit_length() if self.options.real_time else _DEFAULT_QUEUE
-        queue = whole_number("the rounds in the queue", queue, least, _LONGEST_QUEUE)
-        if queue.bit_count() != 1:
-            raise InputError(f"the rounds in the queue must be a power of two, not {queue}")
-        return queue
+            queue = rounds_that_fit(least, self._steps) if self.options.real_time else _DEFAULT_QUEUE
+        return whole_number("the rounds in the queue", queue, least, _LONGEST_QUEUE)
+
+    @property
+    def _steps(self) -> int:
+        return -(-self._fold.checks // self.parallel)
 
     @property
     def parallelisms(self) -> list[int]:
@@ -132,7 +136,11 @@ class StreamArchitecture:
     def schedule(self) -> Schedule:
         setup, fold = self._setup, self._fold
         group = setup.groups.get(self.parallel)
-        dealing = by_symmetry(fold, group) if group else by_colouring(fold, -(-fold.checks // self.parallel))
+        dealing = (
+            by_symmetry(fold, group, self._messages.message.width)
+            if group
+            else by_colouring(fold, self._steps)
+        )
         return Schedule(fold, dealing, window=setup.window, commit=setup.commit)
 
     @cached_property
@@ -181,8 +189,14 @@ class StreamArchitecture:
 
     @property
     def framing(self) -> Framing:
-        loop = self._fold.loop
-        return Framing(loop.fewest, self.beat_layout["llr"].width, True, loop.head, loop.period)
+        loop, bits = self._fold.loop, self.beat_layout["llr"].width
+        framing = Framing(loop.fewest, bits, True, loop.head, loop.period)
+        if bits > _WIDE_BEAT and (self._fold.bases > 1 or self.parallel not in self._setup.groups):
+            # Such a core needs nearly all of the largest board's RAMs and wires, and leaves few to its link.
+            framing = framing._replace(
+                beat_cycles=self._steps + BEAT_OVERHEAD, most_linked_beats=_MOST_WIDE_BEATS
+            )
+        return framing
 
     def lane_columns(self, columns: int) -> np.ndarray:
         count = self._fold.record.beats_in(columns)

@@ -125,6 +125,8 @@ class StreamCore(Component):
         )
         if ram:
             m.d.comb += [intake.ram.eq(self.ram), priors.ram.eq(self.ram)]
+        if schedule.ends_in_rom:
+            m.d.comb += messages.early_visit.eq(sequencer.early_visit)
         if budget:
             self._keep_to(m, budget, slider, sequencer)
 

@@ -8,6 +8,7 @@ from .connections import word_layout
 from .core import Blueprint
 from .hints import wired_depth
 from .messages import message_depth, suit_block_ram
+from .queue import queue_words
 
 __all__ = ["count_core_cells"]
 
@@ -18,7 +19,7 @@ _STEPS_A_LUT = 12  # of a table of one bit
 def count_core_cells(tally: Tally, blueprint: Blueprint) -> None:
     for count in _count_lanes, _count_messages, _count_intake, _count_priors, _count_control:
         count(tally, blueprint)
-    if blueprint.schedule.lead:
+    if blueprint.schedule.has_hints:
         _count_hints(tally, blueprint)
 
 
@@ -37,16 +38,21 @@ def _count_lanes(tally: Tally, blueprint: Blueprint) -> None:
 def _count_messages(tally: Tally, blueprint: Blueprint) -> None:
     schedule, message = blueprint.schedule, blueprint.messages.message.width
     step, round_ = (schedule.visit[name].width for name in ("step", "round"))
+    tables = 2 * (step + 2)  # their bits, for each set of wires
+    if schedule.ends_in_rom:
+        tally.ram(1, len(schedule.edge_groups) * (step + 3), schedule.steps, in_blocks=True)
+        tally.logic(len(schedule.edge_groups), ffs=(step + 2) * schedule.nu_cycle)
+        tables = 2
     for group in schedule.edge_groups:
         tally.ram(2, len(group) * message, message_depth(schedule), in_blocks=suit_block_ram(schedule))
-        tally.logic(2, luts=(step + 2) * schedule.steps / _STEPS_A_LUT + round_, ffs=2 * (step + round_))
+        tally.logic(1, luts=tables * schedule.steps / _STEPS_A_LUT + 2 * round_, ffs=4 * (step + round_))
 
 
 def _count_intake(tally: Tally, blueprint: Blueprint) -> None:
     schedule, inputs = blueprint.schedule, blueprint.inputs
     fold, prior = schedule.fold, inputs.magnitude.width
     word = word_layout(schedule, blueprint.columns, inputs).size
-    tally.ram(1, word, blueprint.queue << schedule.visit["step"].width)
+    tally.ram(1, word, queue_words(blueprint.queue, schedule.steps))
     tally.logic(fold.record.width, ffs=fold.loop.tail * (prior + 1) + fold.oldest_reading)
     detectors = _distinct(each for kind in fold.kinds for each in kind.detectors.values())
     tally.logic(detectors, luts=1 + _LUTS_A_CHOICE, ffs=1)

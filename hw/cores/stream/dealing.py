@@ -15,6 +15,7 @@ __all__ = ["Dealing", "Edge", "End", "HintWire", "by_colouring", "by_symmetry"]
 _EDGE_COST = 8
 _COSTS = {"lane": 10, "queued": 10, "queued at the end": 5, "hint": 2}
 _SPARE_LANES = 0.25
+_Orbit = tuple[int, ...]
 
 
 class End(NamedTuple):
@@ -54,7 +55,7 @@ class Dealing(NamedTuple):
     """For each variable lane. Without a symmetry, its hints come from other lanes in each step."""
 
 
-def by_symmetry(fold: Fold, group: Group) -> Dealing:
+def by_symmetry(fold: Fold, group: Group, message_bits: int) -> Dealing:
     """Give each orbit of a group a lane, and each member a step.
 
     In step t every lane serves the image, under member t, of what it serves in step 0. So no lane and no wire
@@ -62,10 +63,14 @@ def by_symmetry(fold: Fold, group: Group) -> Dealing:
     """
     checks, shapes = fold.checks, fold.shapes
     orbits = [orbit for orbit in zip(*group, strict=True) if orbit[0] == min(orbit)]
+    if fold.bases > 1:  # one basis has RAMs to spare, and its presets were routed without this
+        orbits = _aligned(fold, group, orbits, message_bits)
     slots: list[list[int | None]] = [list(orbit) for orbit in orbits if orbit[0] < checks]
     faults = [[shapes[number - checks] for number in orbit] for orbit in orbits if orbit[0] >= checks]
     places = _places(slots)
     ends = [(lane, *check) for lane, orbit in enumerate(faults) for check in orbit[0].checks]
+    if fold.bases > 1:
+        ends.sort(key=lambda end: places[end[2]][0])  # a block RAM then serves few check lanes
     edges = [
         Edge(number, places[slot][0], lane, tuple(End(lag, places[member[slot]][1]) for member in group))
         for number, (lane, lag, slot) in enumerate(ends)
@@ -79,6 +84,34 @@ def by_symmetry(fold: Fold, group: Group) -> Dealing:
 
     hint_wires = [[wire(*hint) for hint in fold.hints[orbit[0]]] for orbit in faults]
     return Dealing(slots, [list(orbit) for orbit in faults], edges, hint_wires)
+
+
+def _aligned(fold: Fold, group: Group, orbits: list[_Orbit], message_bits: int) -> list[_Orbit]:
+    """Return the orbits, each from the start that suits the RAMs."""
+    from .alignment import Link, Pool, aligned_starts  # Numba takes a while to import
+
+    places = _places([list(orbit) for orbit in orbits])
+    numbers = {shape: number for number, shape in enumerate(fold.shapes, fold.checks)}
+    links = []
+    for lane, orbit in enumerate(orbits):
+        if orbit[0] < fold.checks:
+            continue
+        shape = fold.shapes[orbit[0] - fold.checks]
+        for lag, slot in shape.checks:
+            check_lane, member = places[slot]
+            messages = Pool(("messages", lag, fold.slot_bases[slot]), message_bits, rams=2)
+            # A block that serves a single check lane can lie beside it, which shortens its wires.
+            nearby = Pool(("check lane", lag, check_lane), message_bits, rams=0)
+            links += [Link(lane, check_lane, member, pool, (lane, slot)) for pool in (messages, nearby)]
+        for lag, sender in fold.hints[shape]:
+            sender_lane, member = places[numbers[sender]]
+            links.append(Link(lane, sender_lane, member, Pool(("hints", lag), 1, rams=1), sender_lane))
+
+    product = [[places[first[second[0]]][1] for second in group] for first in group]
+    starts = aligned_starts(links, len(orbits), product)
+    return [
+        tuple(member[orbit[start]] for member in group) for orbit, start in zip(orbits, starts, strict=True)
+    ]
 
 
 def by_colouring(fold: Fold, steps: int) -> Dealing:

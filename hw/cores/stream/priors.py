@@ -56,7 +56,7 @@ class Priors(Component):
         m = Module()
         schedule, visit, ram = self._schedule, self.visit, self._ram
         in_ram = ram and RamPriors(m, ram, ram.layout.of_lanes, self.ram, visit.kind, visit.step)
-        if schedule.lead:
+        if schedule.has_hints:
             sides = HintSides(m, schedule, visit=visit, turns=self.turns, listening=self._listening(m))
             hints = (
                 WiredHints(m, schedule, sides, self.hinting)
@@ -68,7 +68,7 @@ class Priors(Component):
             if lane % LANES_A_CLUSTER == 0:
                 tables = Tables(m, schedule, visit.kind, visit.step, f"lanes_{lane}")
                 store = in_ram or PortPriors(m, tables, self.parameters, self._shape, READ_CYCLES)
-                if schedule.lead:
+                if schedule.has_hints:
                     bit = hints.for_cluster(f"hinted_{lane}")
             bounds = [
                 while_set(any_of([bit(each.sources) for each in alike]), store.read(alike[0].priors))

@@ -20,6 +20,7 @@ Place = tuple[int, int]
 
 READ_CYCLES = 3
 """From a visit to a RAM's word: the address's register, the RAM's own, and one to hide its slow output."""
+_MOST_STEPS_IN_LUTS = 32
 _SHORTEST_PASS = 2  # a walker takes a cycle to choose the next
 
 
@@ -43,8 +44,12 @@ class Schedule:
         hints = max(len(each.role.hints) for kind in fold.kinds for each in kind.variables.values())
         if self.hint_wires:
             hints = max(map(len, self.hint_wires))
-        self.lead = lowering_stages(hints) if hints else 0
-        """Hints take this long to lower a prior, so the priors get each visit of the variables this early."""
+        self.has_hints = hints > 0
+        self.ends_in_rom = self.hint_wires is None and self.steps > _MOST_STEPS_IN_LUTS
+        """The wires' tables are long, and have no symmetry to simplify them."""
+        self.lead = max(lowering_stages(hints) if hints else 0, READ_CYCLES if self.ends_in_rom else 0)
+        """Hints take this long to lower a prior, or the ROM to be read. So they get each visit of the
+        variables this early."""
         self.minima_stages = minima_stages(max(map(len, self.check_edges)))
         self.syndrome_cycle = READ_CYCLES + self.minima_stages - 1
         """A check node takes its syndrome and its β in the last stage of its search for the minima."""

@@ -13,7 +13,7 @@ from numba.extending import register_jitable
 
 from ....model.kernels.jit import kernel
 
-__all__ = ["share_lanes"]
+__all__ = ["next_random", "share_lanes"]
 
 _SWAPS_A_FAULT = 4000
 _MOST_SWAPS = 4_000_000
@@ -81,19 +81,19 @@ def _anneal(problem: _Problem, counts: _Counts, cells: np.ndarray, steps: int, s
         _count(problem, counts, cells[cell], cell // steps, 1)
     random = 1
     for swap in range(swaps):
-        random = _next(random)
+        random = next_random(random)
         one = random % len(cells)
-        random = _next(random)
+        random = next_random(random)
         other = random % len(cells)
         if one // steps != other // steps:
-            random = _next(random)
+            random = next_random(random)
             tolerance = _FIRST_TOLERANCE * (swaps - swap) // swaps
             if _swap(problem, counts, cells, steps, one, other) > random % (1 + tolerance):
                 _swap(problem, counts, cells, steps, one, other)
 
 
 @register_jitable
-def _next(random: int) -> int:
+def next_random(random: int) -> int:
     return random * 48271 % (2**31 - 1)  # Park and Miller's
 
 

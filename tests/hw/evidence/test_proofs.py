@@ -292,7 +292,7 @@ def test_the_proof_holds_and_its_cover_is_reached(verdicts, build, options):
             "self.iterations > self.max_iter",
         ),
         (handshakes, "cores/circulant/sequencer.py", "revising & ~done", "revising"),
-        (stream, "cores/stream/queue.py", "room.eq(~self.held[-1])", "room.eq(1)"),
+        (stream, "cores/stream/queue.py", "room.eq(~reduce(operator.and_, is_full))", "room.eq(1)"),
         (stream, "cores/stream/intake.py", "self.overflow.eq(1)", "self.overflow.eq(0)"),
         (
             folded_control,

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from circuit_zoo import twisted_torus
+from circuit_zoo import long_line, twisted_torus
 from patches import Noise, memory
 
 import softsyn.hw
@@ -22,7 +22,11 @@ FAULTS = {
         "Const(detector.noiseless, 1)",
         "Const(0, 1)",
     ),
-    "a full queue takes more": ("cores/stream/queue.py", "room.eq(~self.held[-1])", "room.eq(1)"),
+    "a full queue takes more": (
+        "cores/stream/queue.py",
+        "room.eq(~reduce(operator.and_, is_full))",
+        "room.eq(1)",
+    ),
     "a window leaves no carry": (
         "cores/stream/syndromes.py",
         "held.eq(held ^ update.change)",
@@ -95,6 +99,22 @@ WIRED_FAULTS = {
     ),
 }
 
+# These need many steps, and a queue whose rounds lie with no gap.
+LONG_FAULTS = {
+    "a table is a cycle early": ("cores/stream/step_rom.py", "line[wait]", "line[max(0, wait - 1)]"),
+    "a table is taken for its opposite": ("cores/stream/step_rom.py", "~self._bit(", "self._bit("),
+    "a packed queue releases no word": (
+        "cores/stream/queue.py",
+        "self.slider.release, width",
+        "self.slider.release & 0, width",
+    ),
+    "a packed queue leaves gaps": ("cores/stream/queue.py", "rounds * self._schedule.steps", "rounds * 64"),
+}
+
+
+def long_mismatches(hw):
+    return rtl_mismatches(hw, long_line(), priors="ram", window=(4, 2), max_iter=20, queue=7)
+
 
 def wired_mismatches(hw):
     return lab_mismatches(hw, memory_circuit(twisted_torus(), rounds=9, p=0.006))
@@ -102,14 +122,11 @@ def wired_mismatches(hw):
 
 def lab_mismatches(hw, circuit=None):
     circuit = circuit or memory(3, 14, Noise(0.03, 0.8, erasure=0.03), period=2, swept=True)
-    options = {
-        "window": (4, 2),
-        "max_iter": 40,
-        "queue": 16,
-        "joint": True,
-        "parallel": 2,
-        "budget": (30, 400),
-    }
+    options = {"window": (4, 2), "max_iter": 40, "queue": 16, "parallel": 2, "budget": (30, 400)}
+    return rtl_mismatches(hw, circuit, joint=True, **options)
+
+
+def rtl_mismatches(hw, circuit, **options):
     stimulus = Stimulus(Design(circuit, **options), 200)
     core = hw("export.plain").PlainCore(hw("design").Design(circuit, **options))
     verilog = to_verilog(core, module_name(stimulus.design))
@@ -129,6 +146,7 @@ def mismatches(ring_memory, hw, folder):
 def test_a_copy_without_a_fault_passes(ring_memory, mutate, tmp_path):
     copy = mutate("cores/stream/core.py", "The streaming core.", "A copy.")
     assert mismatches(ring_memory, copy, tmp_path) == lab_mismatches(copy) == wired_mismatches(copy) == 0
+    assert long_mismatches(copy) == 0
 
 
 @pytest.mark.long
@@ -144,6 +162,12 @@ def test_the_fault_is_caught_where_hints_have_wires(mutate, fault):
 
 
 @pytest.mark.long
+@pytest.mark.parametrize("fault", LONG_FAULTS)
+def test_the_fault_is_caught_in_a_long_pass(mutate, fault):
+    assert long_mismatches(mutate(*LONG_FAULTS[fault]))
+
+
+@pytest.mark.long
 @pytest.mark.parametrize("fault", FAULTS)
 def test_the_fault_is_caught(ring_memory, mutate, fault, tmp_path):
     assert mismatches(ring_memory, mutate(*FAULTS[fault]), tmp_path)
@@ -153,7 +177,7 @@ def test_every_fault_still_fits_the_source():
     folder = Path(softsyn.hw.__file__).parent
     stale = [
         name
-        for name, (file, text, _) in (FAULTS | LAB_FAULTS | WIRED_FAULTS).items()
+        for name, (file, text, _) in (FAULTS | LAB_FAULTS | WIRED_FAULTS | LONG_FAULTS).items()
         if (folder / file).read_text("utf-8").count(text) != 1
     ]
     assert stale == []

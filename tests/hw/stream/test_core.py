@@ -6,8 +6,10 @@ import subprocess
 import numpy as np
 import pytest
 from amaranth.sim import Simulator
+from circuit_zoo import long_line
 
 from softsyn.hw import Core, Design, OperatingPoint
+from softsyn.hw.cores.stream.queue import queue_words
 from softsyn.model import CircuitDecoder, FixedPoint
 from softsyn.model.circuits.sampling import CircuitSampler
 from softsyn.model.circuits.settings import CircuitSettings
@@ -101,6 +103,21 @@ def test_a_source_that_cannot_wait_is_told_of_a_lost_round(design, period, lost)
     assert flags == sorted(flags) and flags[-1] == lost
     assert max(status.queued for status in statuses) == (8 if lost else 6)  # a window, and one more round
     assert (results[-1].overflow, results[-1].converged) == (lost, not lost)
+
+
+def test_a_queue_of_any_length_fills_to_that_length(ring_memory):
+    design = Design(ring_memory(6, (0, 1, 3), rounds=20), parallel=2, queue=10, **OPTIONS)
+    point = OperatingPoint(design)
+    noise = np.random.default_rng(0).normal(size=126)
+    _, statuses = drive(design, point.parameters | {"max_iter": 4}, point.beats(noise))
+    assert max(status.queued for status in statuses) == 10
+
+
+def test_a_long_pass_has_its_tables_in_ram_and_its_rounds_packed():
+    design = Design(long_line(), priors="ram", window=(4, 2), max_iter=20, queue=7)
+    schedule = design.architecture.schedule
+    assert schedule.ends_in_rom and queue_words(7, schedule.steps) == 256
+    assert soak(Stimulus(design, 100)).differences == []
 
 
 def test_an_experiment_that_is_too_short_is_flagged(design):

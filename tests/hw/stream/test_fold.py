@@ -146,7 +146,7 @@ def drifting(ring_memory):
         (lambda ring: ring(reset=False), {"window": (5, 1)}, "must commit at least 2"),
         (lambda ring: ring(), {"window": (100, 90)}, "from 1 to 64"),
         (lambda ring: ring(), {"queue": 8}, "rounds in the queue must be"),
-        (lambda ring: ring(), {"queue": 48}, "power of two"),
+        (lambda ring: ring(), {"queue": 48.5}, "rounds in the queue must be"),
         (lambda ring: ring(), {"rule": "hard"}, "`rule` is for one round"),
         (lambda ring: ring(), {"architecture": "circulant"}, "decodes a code, and this is a circuit"),
         (lambda ring: ring(), {"architecture": "steam"}, "did you mean 'stream'"),

@@ -4,6 +4,7 @@ import pytest
 from circuit_zoo import twisted_torus
 
 from softsyn.hw import Design
+from softsyn.hw.cores.stream.alignment import Link, Pool, aligned_starts
 from softsyn.hw.cores.stream.rounds import Shape
 from softsyn.hw.cores.stream.symmetry import free_groups
 from softsyn.model import load_code, memory_circuit
@@ -27,6 +28,14 @@ def test_a_symmetry_must_map_hints_to_hints():
     assert sizes([(0, 1), (1, 2), (2, 3), (3, 0)]) == [1, 2, 4]
     assert sizes([(0, 1), (2, 3)]) == [1, 2]
     assert sizes([(0, 1)]) == [1]
+
+
+def test_lanes_start_where_all_their_wires_have_one_order():
+    offsets, pool = [0, 4, 1, 5, 2, 2], Pool("messages", 5, rams=2)
+    links = [Link(a, b, (offsets[b] - offsets[a]) % 6, pool, (a, b)) for a in range(3) for b in range(3, 6)]
+    starts = aligned_starts(links, 6, [[(a + b) % 6 for b in range(6)] for a in range(6)])
+    assert len({link.member for link in links}) > 1
+    assert len({(starts[a] + member - starts[b]) % 6 for a, b, member, *_ in links}) == 1
 
 
 def test_every_hint_has_a_wire_and_a_prior_on_it():
