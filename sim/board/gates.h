@@ -1,10 +1,12 @@
 // Runs the tables, flip-flops and RAMs that bitstream/gates.py writes, a clock cycle at a time.
 //
 // Only what has a changed input is worked out again. A chip behind a UART is nearly always waiting, so this is
-// quick, and no design has to be compiled.
+// quick, and no design has to be compiled. But the rings of a circulant core never rest, and while that much
+// changes it is quicker to sweep through everything in order.
 
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
@@ -48,6 +50,7 @@ class Simulator {
         const Numbers start_high = reader.list();
         for (uint32_t table = 0; table < sizes[2]; ++table) read_table(reader);
         for (uint32_t ram = 0; ram < sizes[3]; ++ram) read_ram(reader);
+        std::stable_sort(tables_.begin(), tables_.end(), [](auto& a, auto& b) { return a.level < b.level; });
 
         for (uint32_t node = 0; node < nodes_.size(); ++node) wake(node);
         for (uint32_t net : start_high) set(net, true);
@@ -63,15 +66,21 @@ class Simulator {
     // A rising edge. Every flip-flop and RAM looks at its inputs before any of them changes its output.
     void tick() {
         settle();
+        if (sweeps_left_) return sweep_edge();
         for (uint32_t node : take(kFlipFlops)) next_.push_back({nodes_[node].output, nodes_[node].value()});
         for (uint32_t node : take(kRams))
             if (clock(rams_[nodes_[node].output])) wake(node);
         for (const Change& change : next_) set(change.net, change.value);
         next_.clear();
+        if (changes_ * kNodesAChange > nodes_.size()) sweeps_left_ = kSweeps;
+        changes_ = 0;
     }
 
   private:
     enum Queue { kFlipFlops, kRams, kFirstLevel };
+    static constexpr int kMostInputs = 6;
+    static constexpr size_t kNodesAChange = 16;  // that a sweep does in the time that it takes to follow one change
+    static constexpr int kSweeps = 256;          // before changes are counted again
 
     struct Node {
         uint64_t truth;
@@ -80,6 +89,11 @@ class Simulator {
         uint8_t row = 0;  // of the truth table: the inputs as they are now
         bool awake = false;
         bool value() const { return truth >> row & 1; }
+    };
+    // The same table or flip-flop, as a sweep reads it. Its spare inputs are net 0, which is always low.
+    struct Gate {
+        uint64_t truth;
+        uint32_t output, level, inputs[kMostInputs];
     };
     struct Load {
         uint32_t node;
@@ -104,6 +118,9 @@ class Simulator {
         for (size_t at = 4; at < table.size(); ++at) listen(table[at], 1 << (at - 4));
         const uint32_t queue = table[0] ? kFirstLevel + table[0] - 1 : kFlipFlops;
         nodes_.push_back({uint64_t{table[3]} << 32 | table[2], table[1], queue});
+        Gate gate{nodes_.back().truth, table[1], table[0], {}};
+        std::copy(table.begin() + 4, table.end(), gate.inputs);
+        (table[0] ? tables_ : flip_flops_).push_back(gate);
     }
 
     void read_ram(Reader& reader) {
@@ -140,20 +157,55 @@ class Simulator {
     void set(uint32_t net, bool value) {
         if (values_[net] == value) return;
         values_[net] = value;
+        settled_ = false;
+        if (sweeps_left_) return;
+        ++changes_;
         for (const Load& load : loads_[net]) {
             nodes_[load.node].row ^= load.weight;
             wake(load.node);
         }
-        settled_ = false;
     }
 
     // A table's inputs all come from lower levels, so one pass is enough.
     void settle() {
         if (settled_) return;
-        for (uint32_t level = kFirstLevel; level < waiting_.size(); ++level)
-            if (!waiting_[level].empty())
-                for (uint32_t node : take(level)) set(nodes_[node].output, nodes_[node].value());
+        if (sweeps_left_) {
+            uint8_t* const values = values_.data();
+            for (const Gate& table : tables_) values[table.output] = value_of(table, values);
+        } else {
+            for (uint32_t level = kFirstLevel; level < waiting_.size(); ++level)
+                if (!waiting_[level].empty())
+                    for (uint32_t node : take(level)) set(nodes_[node].output, nodes_[node].value());
+        }
         settled_ = true;
+    }
+
+    static bool value_of(const Gate& gate, const uint8_t* values) {
+        const auto bit = [&](int at) { return values[gate.inputs[at]] << at; };
+        return gate.truth >> (bit(0) | bit(1) | bit(2) | bit(3) | bit(4) | bit(5)) & 1;
+    }
+
+    void sweep_edge() {
+        uint8_t* const values = values_.data();
+        next_.resize(flip_flops_.size());
+        std::transform(flip_flops_.begin(), flip_flops_.end(), next_.begin(),
+                       [=](const Gate& gate) { return Change{gate.output, value_of(gate, values)}; });
+        for (Ram& ram : rams_) clock(ram);
+        for (const Change& change : next_) values[change.net] = change.value;
+        next_.clear();
+        settled_ = false;
+        if (sweeps_left_ == 1) resume_following();
+        --sweeps_left_;
+    }
+
+    // Brings every node's row up to date, and has it looked at once more.
+    void resume_following() {
+        settle();
+        for (Node& node : nodes_) node.row = 0;
+        for (size_t net = 0; net < values_.size(); ++net)
+            if (values_[net])
+                for (const Load& load : loads_[net]) nodes_[load.node].row |= load.weight;
+        for (uint32_t node = 0; node < nodes_.size(); ++node) wake(node);
     }
 
     // Returns where the bits of the word at a port's address are.
@@ -203,11 +255,14 @@ class Simulator {
     std::vector<uint8_t> values_;
     std::vector<std::vector<Load>> loads_;
     std::vector<Node> nodes_;
+    std::vector<Gate> tables_, flip_flops_;
     std::vector<Ram> rams_;
     std::vector<Numbers> waiting_;
     std::vector<Change> next_, written_;
     Numbers inputs_, outputs_, taken_;
     bool settled_ = false;
+    size_t changes_ = 0;
+    int sweeps_left_ = 0;
     std::mt19937 random_;  // with the same seed in every run
 };
 
