@@ -6,13 +6,14 @@ Run `make bench-stream`. It prints a table of docs/stream.md. Every simulated ro
 import argparse
 from collections.abc import Callable
 
+import numpy as np
 import stim
 from patches import Noise, memory, surgery, transversal_cnot
 from stream import SEED, checked
 from study import print_markdown
 
 from softsyn.hw import Design, estimate
-from softsyn.model import load_code, memory_circuit
+from softsyn.model import Code, load_code, memory_circuit
 from softsyn.sim.verify.soak import soak
 from softsyn.sim.verify.stimulus import Stimulus
 
@@ -25,6 +26,16 @@ def colour_code() -> stim.Circuit:
     return stim.Circuit.generated("color_code:memory_xyz", distance=3, rounds=30, **noise)
 
 
+def product_code() -> Code:
+    """Return the hypergraph product of a random matrix of 9 checks and 12 bits. It has 225 qubits."""
+    rng, matrix = np.random.default_rng(SEED), np.zeros((9, 12), np.uint8)
+    for rows in np.split(matrix, 3):  # each third has every bit once
+        rows[rng.permutation(12) % 3, np.arange(12)] = 1
+    bits, checks = np.eye(12, dtype=np.uint8), np.eye(9, dtype=np.uint8)
+    hx = np.hstack([np.kron(matrix, bits), np.kron(checks, matrix.T)])
+    return load_code(hx, hz=np.hstack([np.kron(bits, matrix), np.kron(matrix.T, checks)]))
+
+
 DESIGNS: dict[str, Callable[[], Design]] = {
     "uneven": lambda: Design(memory(5, 30, UNEVEN, swept=True), joint=True, parallel=2),
     "erasures": lambda: Design(memory(3, 30, ERASING), joint=True),
@@ -34,7 +45,7 @@ DESIGNS: dict[str, Callable[[], Design]] = {
     "surgery": lambda: Design(surgery(3, 3, UNEVEN), joint=True, parallel=2),
     "cnot": lambda: Design(transversal_cnot(3, 3, UNEVEN), joint=True, parallel=2),
     "model": lambda: Design(memory(5, 30, UNEVEN).detector_error_model(), joint=True, parallel=2),
-    "product": lambda: Design(memory_circuit(load_code("hgp-400"), rounds=12, p=0.001), queue=32),
+    "product": lambda: Design(memory_circuit(product_code(), rounds=12, p=0.001), queue=32, max_iter=200),
 }
 
 

@@ -37,7 +37,7 @@ PS = (0.001, 0.002, 0.003)
 LARGEST_REAL_TIME_P = 0.002  # above this p, a queue with no budget grows without end
 DEADLINES = (20, 50, 100, 300, 1000)
 SEED = 7
-SHOTS_A_BATCH = 4000
+ROUNDS_A_BATCH = 480_000
 
 
 @cache
@@ -87,6 +87,10 @@ def real_time(preset: Preset, arguments: argparse.Namespace) -> None:
     )
 
 
+def shots_a_batch(preset: Preset) -> int:
+    return -(-ROUNDS_A_BATCH // preset.rounds)
+
+
 def count_failures(
     preset: Preset, judge: Callable[[int], list[np.ndarray]], arguments: argparse.Namespace
 ) -> tuple[np.ndarray, int]:
@@ -98,7 +102,7 @@ def count_failures(
     while shots * preset.rounds < arguments.most_rounds:
         wrong = np.array(judge(shots)).any(axis=2)
         failed.append(wrong[:, wrong.any(axis=0)])
-        shots += SHOTS_A_BATCH
+        shots += shots_a_batch(preset)
         if np.hstack(failed).sum(axis=1).min() >= arguments.failures:
             break
     return np.hstack(failed), shots * preset.rounds
@@ -118,27 +122,34 @@ def predictions(plans: list[CircuitPlan], values: np.ndarray, kind: str) -> Iter
         yield flips.copy()
 
 
+def bases_of(preset: Preset) -> str:
+    """Return those of its observables, in their order."""
+    return "ZX" if preset.basis == "both" else "Z"
+
+
 def analog_failures(
     preset: Preset, p: float, times: Iterable[float | None], arguments: argparse.Namespace
 ) -> tuple[np.ndarray, int]:
+    """As `count_failures`, with a row for each deadline and each basis."""
     plans = plans_by_deadline(preset, p, times)
     sampler = CircuitSampler(plans[0].circuit)
 
     def judge(first: int) -> list[np.ndarray]:
-        drawn = sampler.sample(SHOTS_A_BATCH, [SEED, first])
-        return [each != drawn.observables for each in predictions(plans, drawn.values, "analog")]
+        drawn = sampler.sample(shots_a_batch(preset), [SEED, first])
+        wrong = [each != drawn.observables for each in predictions(plans, drawn.values, "analog")]
+        return [part for each in wrong for part in np.hsplit(each, len(bases_of(preset)))]
 
     return count_failures(preset, judge, arguments)
 
 
 def failures(preset: Preset, arguments: argparse.Namespace) -> None:
-    def row(p: float) -> list[object]:
+    def rows(p: float) -> Iterator[list[object]]:
         failed, rounds = analog_failures(preset, p, [preset.deadline], arguments)
-        return [p, in_words(rate(failed.sum(), rounds), ".2g"), failed.sum(), f"{rounds:,}"]
+        for basis, count in zip(bases_of(preset), failed.sum(axis=1), strict=True):
+            yield [p, basis, in_words(rate(count, rounds), ".2g"), count, f"{rounds:,}"]
 
-    print_markdown(
-        "The model, analog readout", ["p", "Failures a round", "Failures", "Rounds"], map(row, arguments.p)
-    )
+    headings = ["p", "Basis", "Failures a round", "Failures", "Rounds"]
+    print_markdown("The model, analog readout", headings, (row for p in arguments.p for row in rows(p)))
 
 
 def deadlines(preset: Preset, arguments: argparse.Namespace) -> None:
@@ -146,7 +157,7 @@ def deadlines(preset: Preset, arguments: argparse.Namespace) -> None:
 
     def row(p: float) -> list[object]:
         failed, rounds = analog_failures(preset, p, [*times, math.inf], arguments)
-        return [p, f"{rounds:,}", *failed.sum(axis=1)]
+        return [p, f"{rounds:,}", *failed.reshape(len(times) + 1, -1).sum(axis=1)]
 
     headings = ["p", "Rounds", *(f"{time:g} µs" for time in times), "None"]
     print_markdown("Failures on the same analog shots, by deadline", headings, map(row, arguments.p))
@@ -159,7 +170,7 @@ def matching(preset: Preset, arguments: argparse.Namespace) -> None:
         sampler = plans[0].circuit.compile_detector_sampler(seed=SEED)
 
         def judge(first: int) -> list[np.ndarray]:
-            bits, flips = sampler.sample(SHOTS_A_BATCH, separate_observables=True)
+            bits, flips = sampler.sample(shots_a_batch(preset), separate_observables=True)
             return [each != flips for each in (peer.decode_batch(bits), *predictions(plans, bits, "bits"))]
 
         (theirs, *ours), rounds = count_failures(preset, judge, arguments)
@@ -202,9 +213,16 @@ def main() -> None:
     parser.add_argument("--failures", type=int, default=100)
     parser.add_argument("--most-rounds", type=float, default=2e7, help="for the failures")
     parser.add_argument("--deadlines", type=float, nargs="+", default=DEADLINES, help="in µs")
+    parser.add_argument("--length", type=int, help="the rounds of an experiment, in place of the preset's")
+    parser.add_argument("--round-time", type=float, help="in µs, likewise")
+    parser.add_argument("--deadline", type=float, help="in µs, likewise")
+    parser.add_argument("--clock", type=float, help="in MHz, likewise")
     arguments = parser.parse_args()
+    amended = {"rounds": arguments.length, "clock_mhz": arguments.clock}
+    amended |= {"round_time": arguments.round_time, "deadline": arguments.deadline}
+    preset = replace(PRESETS[arguments.preset], **{name: each for name, each in amended.items() if each})
     for part in arguments.parts:
-        PARTS[part](PRESETS[arguments.preset], arguments)
+        PARTS[part](preset, arguments)
 
 
 if __name__ == "__main__":

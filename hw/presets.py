@@ -31,12 +31,15 @@ class Preset:
     placer: str = "heap"
     round_time: float | None = None
     deadline: float | None = None
+    basis: str | None = None
+    priors: str | None = None
 
     def keywords(self, rounds: int | None = None) -> dict[str, Any]:
         """Return the options of its task. `rounds` amends the length of a streaming one."""
         if rounds is not None and self.rounds is None:
             raise InputError("`preset` is for one round, and not for a circuit; leave it out")
-        return {**self.settings.keywords(), "rounds": self.rounds if rounds is None else rounds}
+        keywords = {**self.settings.keywords(), "rounds": self.rounds if rounds is None else rounds}
+        return keywords | ({"basis": self.basis} if self.basis else {})
 
     def design(self, p: float | None = None) -> "Design":
         """Return the design. `p` is for the circuit of a streaming one."""
@@ -91,7 +94,8 @@ class Build(NamedTuple):
         if preset is None:
             return cls(**given)
         chosen: dict[str, Any] = {"architecture": preset.architecture, "board": preset.board}
-        chosen |= {"round_time": preset.round_time, "deadline": preset.deadline} | given
+        chosen |= {"round_time": preset.round_time, "deadline": preset.deadline, "priors": preset.priors}
+        chosen |= given
         # A preset's parallelism is that of its own core, and its clock that of its own board too.
         if (chosen["architecture"] == "folded") == (preset.architecture == "folded"):
             chosen = {"parallel": preset.parallel} | chosen
@@ -107,6 +111,8 @@ _ROLLING = replace(_QUICK_TO_HALT, schedule="rolling", memory=False)
 _NARROW = Settings(rule="virtual", memory=True, arithmetic=FixedPoint(4))
 # One step for every p keeps the scale of the input fixed.
 _STREAMING = CircuitSettings(arithmetic=FixedPoint(step=0.75), window=(15, 12), max_iter=2000)
+# A long window shares each iteration's overhead among more rounds, and fills RAMs that were half empty.
+_BOTH_BASES = CircuitSettings(arithmetic=FixedPoint(step=0.625), joint=True, window=(29, 26))
 # A window leaves about as many rounds as the code's distance, or strings are cut short at its end.
 _SURFACE_5 = CircuitSettings(arithmetic=FixedPoint(), joint=True, window=(14, 9))
 _SURFACE_7 = replace(_SURFACE_5, window=(16, 9))
@@ -125,6 +131,19 @@ PRESETS = {
     ),
     "gross-stream": Preset("bb-144", 6, _STREAMING, "ecpix5-85f", 137.5, rounds=120),
     "bb72-stream": Preset("bb-72", 3, _STREAMING, "ulx3s-45f", 90, rounds=120),
+    "gross-joint": Preset(
+        "bb-144",
+        12,
+        _BOTH_BASES,
+        "ecpix5-85f",
+        108,
+        rounds=48,
+        placer="static",
+        round_time=1,
+        deadline=300,
+        basis="both",
+        priors="ports",
+    ),
     "surface5": Preset("surface-5", 2, _SURFACE_5, "ecpix5-85f", 148, rounds=120, round_time=1, deadline=300),
     "surface7": Preset(
         "surface-7", 3, _SURFACE_7, "ecpix5-85f", 125, rounds=120, round_time=1, deadline=1000

@@ -188,15 +188,24 @@ class CircuitPlan:
         return largest if largest or self._sigma is not None else None
 
 
+# Hints settle most rounds early. On the gross code, these then save a sixth of a window's work.
+_LEAST_WORK: dict[str, Any] = {
+    "active_iterations": 2,
+    "leg_iterations": 16,
+    "levels": (-1, 1, 2, 2),
+    "betas": (0.5, 0.75, 0.75, 1.0),
+}
+
+
 def _rule(settings: CircuitSettings, scope: Scope) -> RelayRule:
     """A string of n faults needs messages of about n priors. Elsewhere an early saturation helps."""
-    if not scope.has_strings:
-        return settings.relay
-    for_hardware = settings.arithmetic is not None and settings.window is not None
-    # A window gets no second search, so a stronger memory must free the few that would stay stuck.
     is_hurried = settings.joint and settings.window is not None
+    if not scope.has_strings:
+        return replace(settings.relay, **_LEAST_WORK) if is_hurried else settings.relay
+    for_hardware = settings.arithmetic is not None and settings.window is not None
     return replace(
         settings.relay,
+        # A window gets no second search, so a stronger memory must free the few that would stay stuck.
         levels=(-1, 0, 2, 3) if is_hurried else settings.relay.levels,
         headroom=0 if settings.has_stated_format else 1 if for_hardware else 3,
         least_iterations=1 if settings.joint else 6,

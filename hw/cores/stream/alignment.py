@@ -18,7 +18,7 @@ from .sharing import next_random
 
 __all__ = ["Link", "Pool", "aligned_starts"]
 
-_BLOCK_BITS = 36
+_BLOCK_BITS, _BLOCK_DEPTH = 36, 512  # a block that is twice as deep is half as wide
 _MOVES_A_LANE = 20_000
 _MOST_MOVES = 3_000_000
 # The root of a set's size draws wires into large sets, which gives the search a slope between whole blocks.
@@ -30,13 +30,15 @@ class Pool(NamedTuple):
     """Wires that could share their RAMs, if they all had one order."""
 
     name: Hashable
-    bits: int
+    bits: int = 0
     """Of one wire."""
-    rams: int
+    depth: int = 0
+    rams: int = 0
     """That each wire passes. With none, it is only preferred that they have one order."""
 
     def price(self, wires: int) -> int:
-        blocks = self.rams * -(-wires * self.bits // _BLOCK_BITS)
+        bits = wires * self.bits * -(-self.depth // _BLOCK_DEPTH)
+        blocks = self.rams * -(-bits // _BLOCK_BITS)
         return _BLOCK_PRICE * blocks + math.isqrt(_ROOT_PRICE**2 * wires)
 
 

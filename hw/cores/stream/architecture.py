@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self, cast
 from weakref import WeakKeyDictionary
 
@@ -35,8 +35,10 @@ from ..interface import (
 from .columns import Columns
 from .core import Blueprint, StreamCore
 from .cost import count_core_cells
-from .dealing import by_colouring, by_symmetry
+from .dealing import RamShapes, by_colouring, by_symmetry
+from .hints import wired_depth
 from .intake import BEAT_OVERHEAD
+from .messages import words_for
 from .prior_ram import PriorRam
 from .prior_store import LoadedRam
 from .queue import rounds_that_fit
@@ -136,11 +138,12 @@ class StreamArchitecture:
     def schedule(self) -> Schedule:
         setup, fold = self._setup, self._fold
         group = setup.groups.get(self.parallel)
-        dealing = (
-            by_symmetry(fold, group, self._messages.message.width)
-            if group
-            else by_colouring(fold, self._steps)
+        rams = RamShapes(
+            self._messages.message.width,
+            words_for(setup.window + fold.reach, self._steps),
+            partial(wired_depth, setup.window, self._steps),
         )
+        dealing = by_symmetry(fold, group, rams) if group else by_colouring(fold, self._steps)
         return Schedule(fold, dealing, window=setup.window, commit=setup.commit)
 
     @cached_property

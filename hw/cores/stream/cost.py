@@ -88,7 +88,8 @@ def _count_wired_hints(tally: Tally, blueprint: Blueprint) -> None:
     schedule = blueprint.schedule
     step, round_ = (schedule.visit[name].width for name in ("step", "round"))
     for wires in schedule.hint_groups:
-        tally.ram(1, len(wires), wired_depth(schedule), in_blocks=suit_block_ram(schedule))
+        depth = wired_depth(schedule.window, schedule.steps, wires[0].lag)
+        tally.ram(1, len(wires), depth, in_blocks=suit_block_ram(schedule))
         tally.logic(1, luts=step * schedule.steps / _STEPS_A_LUT, ffs=2 * (step + round_))
 
 

@@ -1,6 +1,7 @@
 """Dealing a round's checks and faults to lanes and steps, and its edges to the wires between the lanes."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from .fold import Fold
 from .rounds import Shape
 from .symmetry import Group
 
-__all__ = ["Dealing", "Edge", "End", "HintWire", "by_colouring", "by_symmetry"]
+__all__ = ["Dealing", "Edge", "End", "HintWire", "RamShapes", "by_colouring", "by_symmetry"]
 
 # What a variable lane costs for each of these, in like units.
 _EDGE_COST = 8
@@ -55,7 +56,16 @@ class Dealing(NamedTuple):
     """For each variable lane. Without a symmetry, its hints come from other lanes in each step."""
 
 
-def by_symmetry(fold: Fold, group: Group, message_bits: int) -> Dealing:
+class RamShapes(NamedTuple):
+    """What the wires will take of their RAMs."""
+
+    message_bits: int
+    message_depth: int
+    hint_depth: Callable[[int], int]
+    """For a lag."""
+
+
+def by_symmetry(fold: Fold, group: Group, rams: RamShapes) -> Dealing:
     """Give each orbit of a group a lane, and each member a step.
 
     In step t every lane serves the image, under member t, of what it serves in step 0. So no lane and no wire
@@ -64,7 +74,7 @@ def by_symmetry(fold: Fold, group: Group, message_bits: int) -> Dealing:
     checks, shapes = fold.checks, fold.shapes
     orbits = [orbit for orbit in zip(*group, strict=True) if orbit[0] == min(orbit)]
     if fold.bases > 1:  # one basis has RAMs to spare, and its presets were routed without this
-        orbits = _aligned(fold, group, orbits, message_bits)
+        orbits = _aligned(fold, group, orbits, rams)
     slots: list[list[int | None]] = [list(orbit) for orbit in orbits if orbit[0] < checks]
     faults = [[shapes[number - checks] for number in orbit] for orbit in orbits if orbit[0] >= checks]
     places = _places(slots)
@@ -86,7 +96,7 @@ def by_symmetry(fold: Fold, group: Group, message_bits: int) -> Dealing:
     return Dealing(slots, [list(orbit) for orbit in faults], edges, hint_wires)
 
 
-def _aligned(fold: Fold, group: Group, orbits: list[_Orbit], message_bits: int) -> list[_Orbit]:
+def _aligned(fold: Fold, group: Group, orbits: list[_Orbit], rams: RamShapes) -> list[_Orbit]:
     """Return the orbits, each from the start that suits the RAMs."""
     from .alignment import Link, Pool, aligned_starts  # Numba takes a while to import
 
@@ -99,13 +109,16 @@ def _aligned(fold: Fold, group: Group, orbits: list[_Orbit], message_bits: int) 
         shape = fold.shapes[orbit[0] - fold.checks]
         for lag, slot in shape.checks:
             check_lane, member = places[slot]
-            messages = Pool(("messages", lag, fold.slot_bases[slot]), message_bits, rams=2)
+            messages = Pool(
+                ("messages", lag, fold.slot_bases[slot]), rams.message_bits, rams.message_depth, 2
+            )
             # A block that serves a single check lane can lie beside it, which shortens its wires.
-            nearby = Pool(("check lane", lag, check_lane), message_bits, rams=0)
+            nearby = Pool(("check lane", lag, check_lane))
             links += [Link(lane, check_lane, member, pool, (lane, slot)) for pool in (messages, nearby)]
         for lag, sender in fold.hints[shape]:
             sender_lane, member = places[numbers[sender]]
-            links.append(Link(lane, sender_lane, member, Pool(("hints", lag), 1, rams=1), sender_lane))
+            hints = Pool(("hints", lag), 1, rams.hint_depth(lag), 1)
+            links.append(Link(lane, sender_lane, member, hints, sender_lane))
 
     product = [[places[first[second[0]]][1] for second in group] for first in group]
     starts = aligned_starts(links, len(orbits), product)

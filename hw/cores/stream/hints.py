@@ -16,7 +16,7 @@ from ...lib.logic import carried, delayed, local_copy, lookup, register, shifted
 from ...lib.ram import Ram
 from .columns import Columns
 from .dealing import HintWire
-from .messages import suit_block_ram
+from .messages import suit_block_ram, words_for
 from .rounds import Hint
 from .schedule import Place, Schedule
 from .tables import Tables
@@ -26,6 +26,8 @@ __all__ = ["HINTING_CYCLES", "HintSides", "RoundHints", "WiredHints", "wired_dep
 HINTING_CYCLES = 1
 """From a new posterior to whether it hints."""
 _BITS_A_RAM = 36  # that share a copy of their addresses
+_SHORT_PASS = 12
+"""The writes of so few steps can wait until their pass has read its own round, and still beat the verdict."""
 _Bit = Callable[[Mapping[Place, Any]], Value]
 
 
@@ -107,16 +109,18 @@ class WiredHints:
     """
 
     def __init__(self, m: Module, schedule: Schedule, sides: HintSides, hinting: Value) -> None:
-        visit, late = sides.visit, register(m, hinting, "late_hinting")
-        target = Cat(delayed(m, visit.step, sides.wait, "hinted_step"), sides.target)
-        writes = carried(m, visit.valid, sides.wait, "writes_step")
+        visit, more = sides.visit, max(0, schedule.steps - sides.wait) if schedule.steps <= _SHORT_PASS else 0
+        late, wait = delayed(m, hinting, 1 + more, "late_hinting"), sides.wait + more
+        target = Cat(delayed(m, visit.step, wait, "hinted_step"), delayed(m, sides.target, more, "target"))
+        writes = carried(m, visit.valid, wait, "writes_step")
         sources = {lag: sides.source(lag) for lag in sorted({wires[0].lag for wires in schedule.hint_groups})}
         unheeded = {lag: register(m, ~is_heeded, "unheeded") for lag, (_, is_heeded) in sources.items()}
 
         self._bits: dict[HintWire, Value] = {}
         for number, wires in enumerate(schedule.hint_groups):
             name, (lag, _, steps) = f"hints_{number}", wires[0]
-            ram = Ram(m, name, len(wires), wired_depth(schedule), in_blocks=suit_block_ram(schedule))
+            depth = wired_depth(schedule.window, schedule.steps, lag)
+            ram = Ram(m, name, len(wires), depth, in_blocks=suit_block_ram(schedule))
             word = Cat(late[wire.lane] for wire in wires)
             ram.write(local_copy(m, target, f"{name}_to"), word, local_copy(m, writes, f"{name}_writes"))
             address = Cat(lookup(steps, visit.step, len(visit.step)), sources[lag][0])
@@ -128,8 +132,10 @@ class WiredHints:
         return lambda sources: self._bits[next(iter(sources.values()))]
 
 
-def wired_depth(schedule: Schedule) -> int:
-    return 2 << schedule.visit["round"].width + schedule.visit["step"].width
+def wired_depth(window: int, steps: int, lag: int) -> int:
+    """A round that is read before this iteration writes it needs no side, which is the address's top bit."""
+    is_read_first = lag > 0 or (lag == 0 and steps <= _SHORT_PASS)
+    return words_for((1 if is_read_first else 2) << (window - 1).bit_length(), steps)
 
 
 def _address(round_: Value, sides: Value) -> Value:

@@ -14,7 +14,7 @@ from .dealing import Edge, End
 from .schedule import READ_CYCLES, Schedule
 from .step_rom import StepRom
 
-__all__ = ["Messages", "message_depth", "suit_block_ram"]
+__all__ = ["Messages", "message_depth", "suit_block_ram", "words_for"]
 
 _DEEPEST_IN_LUTS = 64
 _Lookup = Callable[[Sequence[int], int], Value]
@@ -22,7 +22,12 @@ _Lookup = Callable[[Sequence[int], int], Value]
 
 
 def message_depth(schedule: Schedule) -> int:
-    return (schedule.window + schedule.fold.reach) << schedule.visit["step"].width
+    return words_for(schedule.window + schedule.fold.reach, schedule.steps)
+
+
+def words_for(rounds: int, steps: int) -> int:
+    """Return the depth of a RAM whose address is a round's bits above a step's."""
+    return rounds << (steps - 1).bit_length()
 
 
 def suit_block_ram(schedule: Schedule) -> bool:

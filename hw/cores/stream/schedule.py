@@ -45,7 +45,8 @@ class Schedule:
         if self.hint_wires:
             hints = max(map(len, self.hint_wires))
         self.has_hints = hints > 0
-        self.ends_in_rom = self.hint_wires is None and self.steps > _MOST_STEPS_IN_LUTS
+        self.has_symmetry = self.hint_wires is not None
+        self.ends_in_rom = not self.has_symmetry and self.steps > _MOST_STEPS_IN_LUTS
         """The wires' tables are long, and have no symmetry to simplify them."""
         self.lead = max(lowering_stages(hints) if hints else 0, READ_CYCLES if self.ends_in_rom else 0)
         """Hints take this long to lower a prior, or the ROM to be read. So they get each visit of the

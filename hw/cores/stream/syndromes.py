@@ -4,11 +4,12 @@ from collections import defaultdict
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, memory
 
 from ...lib.component import Component, In, Out
-from ...lib.logic import any_of, carried, delayed, register, shifted_in, wire
+from ...lib.logic import any_of, carried, delayed, local_copy, register, shifted_in, wire
 from ...lib.parities import shared_parities
 from ...lib.ram import Ram
 from .connections import slider_to_syndromes
@@ -20,7 +21,7 @@ TARGET_CYCLE = READ_CYCLES + 1
 """From a check visit to its syndromes: a whole round's are read, and then those of the step are picked."""
 _COLLECT_CYCLES = 1  # from the flips of a pass's last step to those of its whole round
 _NETWORK_CYCLES = 1  # from those to what they change in their own round of checks
-_MOST_PLAIN_EDGES = 3000  # a larger network is too dense to route, unless its sums are shared
+_MOST_PLAIN_EDGES, _EDGES_A_PART = 3000, 1500
 _TEST_CYCLES = 2  # from a change to whether its round is satisfied: the new residual, and its OR
 
 
@@ -77,9 +78,7 @@ class Syndromes(Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        changes, flipped_observables = self._effects(
-            m, shifted_in(m, self.flips, self._schedule.steps, "flipped")
-        )
+        changes, flipped_observables = self._effects(m)
         update = self._updates(m, changes)
 
         observables = self.slider.observables
@@ -164,7 +163,7 @@ class Syndromes(Component):
         step = delayed(m, visit.step, READ_CYCLES, "target_step")
         m.d.comb += self.targets.eq(register(m, whole.word_select(step, len(self.targets)), "step_targets"))
 
-    def _effects(self, m: Module, flips: Value) -> tuple[list[Value], Value]:
+    def _effects(self, m: Module) -> tuple[list[Value], Value]:
         """Return, a cycle later, what a round's flips do to the checks at each lag and to the observables."""
         schedule, lanes = self._schedule, len(self._schedule.shapes)
         on_check, on_observable = defaultdict(list), defaultdict(list)
@@ -182,9 +181,29 @@ class Syndromes(Component):
         lags, observables = range(schedule.fold.reach + 1), range(len(self.slider.observables))
         rows = [on_check[lag, check] for lag in lags for check in checks]
         rows += [on_observable[at] for at in observables]
-        if sum(map(len, on_check.values())) > _MOST_PLAIN_EDGES:
-            parities = iter(shared_parities(m, flips, rows))
-        else:
-            parities = (Cat(flips[at] for at in row).xor() for row in rows)
+        parities = iter(self._parities(m, rows, edges=sum(map(len, on_check.values()))))
         changes = [register(m, Cat(islice(parities, len(checks))), f"lag_{lag}") for lag in lags]
         return changes, register(m, Cat(parities), "flipped_observables")
+
+    def _parities(self, m: Module, rows: list[list[int]], edges: int) -> list[Value]:
+        """Collect a round's flips, and return the parity of each row of them.
+
+        The placer packs this network tightly, and a large one then has more wires than there is room for.
+        Sharing its sums spares a third. Without a symmetry it is also cut into parts, which lie apart, since
+        each collects the flips for itself.
+        """
+        steps = self._schedule.steps
+        if edges <= _MOST_PLAIN_EDGES or self._schedule.has_symmetry:
+            flips = shifted_in(m, self.flips, steps, "flipped")
+            if edges <= _MOST_PLAIN_EDGES:
+                return [Cat(flips[at] for at in row).xor() for row in rows]
+            return shared_parities(m, flips, rows)
+
+        parities, parts = [], (np.cumsum([*map(len, rows)]) // _EDGES_A_PART).tolist()
+        for part in sorted(set(parts)):
+            newest = local_copy(m, self.flips, f"flips_{part}")
+            flips = Cat(shifted_in(m, newest, steps - 1, f"flipped_{part}"), newest)
+            parities += shared_parities(
+                m, flips, [row for row, at in zip(rows, parts, strict=True) if at == part]
+            )
+        return parities

@@ -92,10 +92,11 @@ LAB_FAULTS = {
 # These need two bases and a symmetry.
 WIRED_FAULTS = {
     "a hint comes from the same step": ("cores/stream/hints.py", "lookup(steps,", "lookup(sorted(steps),"),
+    "the round before has one side": ("cores/stream/hints.py", "lag > 0 or", "lag != 0 or"),
     "hints are written a step late": (
         "cores/stream/hints.py",
-        "visit.step, sides.wait,",
-        "visit.step, sides.wait - 1,",
+        "visit.step, wait,",
+        "visit.step, wait - 1,",
     ),
 }
 

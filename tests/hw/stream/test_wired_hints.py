@@ -31,7 +31,7 @@ def test_a_symmetry_must_map_hints_to_hints():
 
 
 def test_lanes_start_where_all_their_wires_have_one_order():
-    offsets, pool = [0, 4, 1, 5, 2, 2], Pool("messages", 5, rams=2)
+    offsets, pool = [0, 4, 1, 5, 2, 2], Pool("messages", bits=5, depth=256, rams=2)
     links = [Link(a, b, (offsets[b] - offsets[a]) % 6, pool, (a, b)) for a in range(3) for b in range(3, 6)]
     starts = aligned_starts(links, 6, [[(a + b) % 6 for b in range(6)] for a in range(6)])
     assert len({link.member for link in links}) > 1
@@ -63,6 +63,7 @@ def test_every_hint_has_a_wire_and_a_prior_on_it():
         (None, "z", {"parallel": 2, "priors": "ram"}),
         (None, "both", {"parallel": 2, "priors": "ports", "budget": (20, 150)}),
         ("bb-72", "both", {"parallel": 2, "priors": "ports"}),  # its group is not cyclic
+        ("bb-72", "both", {"parallel": 6, "priors": "ports"}),  # its hints wait for the end of their pass
     ],
 )
 def test_the_core_equals_the_model(code, basis, options):
