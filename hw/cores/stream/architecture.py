@@ -83,11 +83,11 @@ class StreamArchitecture:
         self.options, self._fold = options, setup.fold
         self.input_name = "detectors" if setup.reads_detectors else "llr"
         self.parallel = self._checked_parallel(parallel)
-        self._queue = self._checked_queue(options.queue)
 
         arithmetic = setup.plan.arithmetic
         self._inputs, self._messages = _formats(arithmetic.prior_limit), _formats(arithmetic.limit)
         self._llr = llr_layout(1) if setup.reads_detectors else self._inputs.llr
+        self._queue = self._checked_queue(options.queue)
         self._priors: WeakKeyDictionary[CircuitPlan, list[int]] = WeakKeyDictionary()
         self.task = setup.task
         if options.real_time:
@@ -114,9 +114,18 @@ class StreamArchitecture:
 
     def _checked_queue(self, queue: int | None) -> int:
         least = least_queue(self._setup.window, self._fold.loop.tail, self.options.real_time)
-        if queue is None:
-            queue = rounds_that_fit(least, self._steps) if self.options.real_time else _DEFAULT_QUEUE
+        if queue is None and self.options.real_time:
+            # A power of two has the simplest addresses, and any other length may halve the RAM.
+            queue = rounds_that_fit(least, self._steps if self._is_crowded else 1)
+        elif queue is None:
+            queue = _DEFAULT_QUEUE
         return whole_number("the rounds in the queue", queue, least, _LONGEST_QUEUE)
+
+    @property
+    def _is_crowded(self) -> bool:
+        """Whether the core is of a kind that needs nearly all of the largest board's RAMs and wires."""
+        is_plain = self._fold.bases == 1 and self.parallel in self._setup.groups
+        return not is_plain and self.beat_layout["llr"].width > _WIDE_BEAT
 
     @property
     def _steps(self) -> int:
@@ -194,8 +203,7 @@ class StreamArchitecture:
     def framing(self) -> Framing:
         loop, bits = self._fold.loop, self.beat_layout["llr"].width
         framing = Framing(loop.fewest, bits, True, loop.head, loop.period)
-        if bits > _WIDE_BEAT and (self._fold.bases > 1 or self.parallel not in self._setup.groups):
-            # Such a core needs nearly all of the largest board's RAMs and wires, and leaves few to its link.
+        if self._is_crowded:
             framing = framing._replace(
                 beat_cycles=self._steps + BEAT_OVERHEAD, most_linked_beats=_MOST_WIDE_BEATS
             )
