@@ -189,6 +189,9 @@ class Intake(Component):
         @cache
         def least(readings: tuple[Reading, ...]) -> Value:
             sizes = [history[age][place].magnitude for age, place in readings]
+            if len(sizes) == 1 and schedule.ends_in_rom:
+                # A long pass chooses among hundreds. These spread that choice out, so that it can be routed.
+                return local_copy(m, sizes[0], "size")
             if len(sizes) <= 1:
                 return sizes[0] if sizes else Const((1 << shape.width) - 1, shape)
             return register(m, reduce(lambda a, b: wire(m, Mux(a > b, b, a), "less"), sizes), "least")

@@ -15,7 +15,7 @@ TABLE_CYCLES = 1
 """From a visit to the values at its place, since the tables keep their own copy of its kind and step."""
 LANES_A_CLUSTER = 12
 """That share one set of tables, and so lie near one another."""
-_MOST_ONE_HOT = 48  # more choices than this are picked by their number
+_MOST_ONE_HOT, _MOST_ONE_HOT_IN_LONG_PASS = 48, 8  # more choices than this are picked by their number
 _Choice = TypeVar("_Choice", bound=Hashable)
 
 
@@ -34,7 +34,7 @@ class Tables:
         self._m, self._name, self._middle = m, name, schedule.fold.loop.head
         self._hold = register if late else wire
         self._places = [(k, s) for k in range(1 << len(kind)) for s in range(1 << len(step))]
-        self._steps = schedule.steps
+        self._steps, self._is_long = schedule.steps, schedule.ends_in_rom
         self._index = local_copy(m, Cat(step, kind), f"{name}_place")
         self._made: dict[tuple[int, ...], Value] = {}
 
@@ -52,9 +52,11 @@ class Tables:
             places[choice].add(place)
         if len(places) <= 1:
             return value_of(next(iter(places))) if places else Const(0)
-        if len(places) > _MOST_ONE_HOT:
-            values = [value_of(choice) for choice in places]
-            numbers = {place: number for number, here in enumerate(places.values()) for place in here}
+        if len(places) > (_MOST_ONE_HOT_IN_LONG_PASS if self._is_long else _MOST_ONE_HOT):
+            # In a long pass, neighbouring lanes of a beat must meet first, or their wires cannot be routed.
+            in_order = sorted(places, key=lambda each: (each is None, each)) if self._is_long else [*places]
+            values = [value_of(choice) for choice in in_order]
+            numbers = {place: number for number, each in enumerate(in_order) for place in places[each]}
             return Cat(values).word_select(
                 self.constant(numbers, (len(values) - 1).bit_length()), len(values[0])
             )
