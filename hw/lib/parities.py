@@ -38,7 +38,7 @@ def common_sums(count: int, rows: Sequence[Sequence[int]]) -> tuple[list[list[in
                 continue
             members, users = _best_sum(needs, bit)
             if _saving(len(members), len(users)) >= least_saving:
-                needs[np.ix_(users, members)] = False
+                needs[users[:, np.newaxis], members] = False
                 for user in users:
                     served[user].append(count + len(sums))
                 sums.append(members)
@@ -47,13 +47,14 @@ def common_sums(count: int, rows: Sequence[Sequence[int]]) -> tuple[list[list[in
 
 def _best_sum(needs: np.ndarray, bit: int) -> tuple[list[int], np.ndarray]:
     """Return the members of a sum around one bit, and the rows that could use it."""
-    best = members, users = [bit], np.flatnonzero(needs[:, bit])
+    members, users = [bit], np.flatnonzero(needs[:, bit])
+    best = members, users
     while len(members) < min(_LUT_INPUTS, needs.shape[1]):
         overlaps = needs[users].sum(axis=0)
         overlaps[members] = -1
         partner = int(overlaps.argmax())
         members, users = [*members, partner], users[needs[users, partner]]
-        if _saving(len(members), len(users)) >= _saving(*map(len, best)):
+        if _saving(len(members), len(users)) >= _saving(len(best[0]), len(best[1])):
             best = members, users
     return best
 

@@ -8,7 +8,7 @@ the starts, in whole numbers as in `sharing`.
 import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numba.extending import register_jitable
@@ -24,6 +24,7 @@ _MOST_MOVES = 3_000_000
 # The root of a set's size draws wires into large sets, which gives the search a slope between whole blocks.
 _BLOCK_PRICE, _ROOT_PRICE = 100, 100
 _FIRST_TOLERANCE = 300
+_Item = TypeVar("_Item", bound=Hashable)
 
 
 class Pool(NamedTuple):
@@ -92,7 +93,7 @@ def aligned_starts(links: Sequence[Link], lanes: int, product: Sequence[Sequence
     return list(starts.tolist())
 
 
-def _numbered(items: Sequence[Hashable]) -> dict[Hashable, int]:
+def _numbered(items: Sequence[_Item]) -> dict[_Item, int]:
     return {item: number for number, item in enumerate(dict.fromkeys(items))}
 
 

@@ -70,7 +70,7 @@ class RoundQueue(Component):
         words = Ram(m, "words", self.word.shape().size, depth)
         if depth == places << len(entry.step):
             words.write(Cat(entry.step, newest), entry.word, entry.valid)
-            address = Cat(self.visit.step, (oldest + self.visit.round)[: len(oldest)])
+            address: Value = Cat(self.visit.step, (oldest + self.visit.round)[: len(oldest)])
         else:
             target, address = self._packed_addresses(m, depth)
             words.write(target, entry.word, entry.valid)

@@ -202,8 +202,8 @@ class Syndromes(Component):
         parities, parts = [], (np.cumsum([*map(len, rows)]) // _EDGES_A_PART).tolist()
         for part in sorted(set(parts)):
             newest = local_copy(m, self.flips, f"flips_{part}")
-            flips = Cat(shifted_in(m, newest, steps - 1, f"flipped_{part}"), newest)
+            own = Cat(shifted_in(m, newest, steps - 1, f"flipped_{part}"), newest)
             parities += shared_parities(
-                m, flips, [row for row, at in zip(rows, parts, strict=True) if at == part]
+                m, own, [row for row, at in zip(rows, parts, strict=True) if at == part]
             )
         return parities
