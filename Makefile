@@ -73,6 +73,7 @@ bench-stream: setup
 		$(BIN)/python bench/stream.py cycles deadlines real-time --preset $$preset --real-time-rounds 60000 && \
 		$(BIN)/python bench/stream.py matching --preset $$preset --p 0.001 --failures 500 --most-rounds 1.2e8 || exit; \
 	done
+	$(BIN)/python bench/stream.py failures --preset gross-joint --p 0.002 --length 600 --failures 50
 	$(BIN)/python bench/experiments.py
 
 bench-calibration: setup
