@@ -9,7 +9,7 @@ from patches import Noise, memory
 import softsyn.hw
 from softsyn.hw import Design
 from softsyn.hw.export.verilog import module_name, to_verilog
-from softsyn.model import memory_circuit
+from softsyn.model import load_code, memory_circuit
 from softsyn.sim import cosimulate
 from softsyn.sim.verify.soak import LoopedCore, soak
 from softsyn.sim.verify.stimulus import Stimulus
@@ -92,13 +92,14 @@ LAB_FAULTS = {
 # These need two bases and a symmetry.
 WIRED_FAULTS = {
     "a hint comes from the same step": ("cores/stream/hints.py", "lookup(steps,", "lookup(sorted(steps),"),
-    "the round before has one side": ("cores/stream/hints.py", "lag > 0 or", "lag != 0 or"),
     "hints are written a step late": (
         "cores/stream/hints.py",
         "visit.step, wait,",
         "visit.step, wait - 1,",
     ),
 }
+# In a short pass, the hints of the round before are read before they are written, and this would do no harm.
+ONE_SIDE = {"the round before has one side": ("cores/stream/hints.py", "lag > 0 or", "lag != 0 or")}
 
 # These need many steps, and a queue whose rounds lie with no gap.
 LONG_FAULTS = {
@@ -163,6 +164,12 @@ def test_the_fault_is_caught_where_hints_have_wires(mutate, fault):
 
 
 @pytest.mark.long
+@pytest.mark.parametrize("fault", ONE_SIDE)
+def test_the_fault_is_caught_where_wired_hints_have_many_steps(mutate, fault):
+    assert lab_mismatches(mutate(*ONE_SIDE[fault]), memory_circuit(load_code("bb-72"), rounds=9, p=0.006))
+
+
+@pytest.mark.long
 @pytest.mark.parametrize("fault", LONG_FAULTS)
 def test_the_fault_is_caught_in_a_long_pass(mutate, fault):
     assert long_mismatches(mutate(*LONG_FAULTS[fault]))
@@ -178,7 +185,7 @@ def test_every_fault_still_fits_the_source():
     folder = Path(softsyn.hw.__file__).parent
     stale = [
         name
-        for name, (file, text, _) in (FAULTS | LAB_FAULTS | WIRED_FAULTS | LONG_FAULTS).items()
+        for name, (file, text, _) in (FAULTS | LAB_FAULTS | WIRED_FAULTS | ONE_SIDE | LONG_FAULTS).items()
         if (folder / file).read_text("utf-8").count(text) != 1
     ]
     assert stale == []
