@@ -73,17 +73,19 @@ def cycles(preset: Preset, arguments: argparse.Namespace) -> None:
 
 
 def real_time(preset: Preset, arguments: argparse.Namespace) -> None:
+    round_time = preset.round_time or 1
+
     def row(p: float) -> list[object]:
         design = preset.design(p)
         stimulus = Stimulus(design, -(-arguments.real_time_rounds // preset.rounds), seed=SEED)
         stimulus.source.drawn_together *= 10  # the queue starts empty in each run
-        pace = Pace.of(design, 1, round(preset.clock_mhz))
+        pace = Pace.of(design, round_time, round(preset.clock_mhz))
         timed = checked(run_at_pace(stimulus, pace, verilog_of(preset, p))).real_time
         figures = *timed.response_us.values(), timed.longest_us
         return [p, *(f"{each * pace.clock / preset.clock_mhz:.1f}" for each in figures), timed.deepest_queue]
 
     print_markdown(
-        f"A round every µs, {arguments.real_time_rounds:,} rounds; µs from the last readout to the answer",
+        f"A round every {round_time:g} µs, {arguments.real_time_rounds:,} rounds; µs to the last answer",
         ["p", "Mean", "99%", "99.9%", "Longest", "With pure noise", "Deepest queue, rounds"],
         (row(p) for p in arguments.p if preset.deadline or p <= LARGEST_REAL_TIME_P),
     )

@@ -27,14 +27,13 @@ def variants(
 ) -> list[Design]:
     """Return a design at each parallelism, or if none is given at all that are worth building."""
     core = design.architecture
-    if not parallel:
-        return [*map(design_around, {each.parallel: each for each in every_size(core)}.values())]
-    cores = (
+    asked = [
         choose_architecture(task, each, architecture, core.options, board)
         if each == "auto"
         else core.with_parallel(each)
         for each in parallel
-    )
+    ]
+    cores = asked or every_size(core)
     return [*map(design_around, {(each.kind, each.parallel): each for each in cores}.values())]
 
 

@@ -1,7 +1,7 @@
 """Tables of the step in block RAM, for passes with many steps.
 
-In logic, one bit of a table of 128 steps takes eight look-up tables. A core has a thousand such bits, all on
-the same few nets, and they crowd its wires until it cannot be routed.
+In logic, one bit of a table of 128 steps takes eight look-up tables. A core has a thousand such bits, which
+would be over a third of its cells.
 """
 
 from collections.abc import Sequence

@@ -193,11 +193,11 @@ class Syndromes(Component):
         each collects the flips for itself.
         """
         steps = self._schedule.steps
-        if edges <= _MOST_PLAIN_EDGES or self._schedule.has_symmetry:
+        if edges <= _MOST_PLAIN_EDGES:
             flips = shifted_in(m, self.flips, steps, "flipped")
-            if edges <= _MOST_PLAIN_EDGES:
-                return [Cat(flips[at] for at in row).xor() for row in rows]
-            return shared_parities(m, flips, rows)
+            return [Cat(flips[at] for at in row).xor() for row in rows]
+        if self._schedule.has_symmetry:
+            return shared_parities(m, shifted_in(m, self.flips, steps, "flipped"), rows)
 
         parities, parts = [], (np.cumsum([*map(len, rows)]) // _EDGES_A_PART).tolist()
         for part in sorted(set(parts)):
