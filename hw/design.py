@@ -47,7 +47,8 @@ class Design:
         arithmetic: the number format; the default is `FixedPoint()`.
         architecture: "circulant" for a code, or "stream" for a circuit. Each is the default for its kind.
             "folded" serves any matrix at any parallelism, and takes a prior for each column.
-        window, detectors, budget: for a circuit, as in `CircuitDecoder`. The default window is (12, 9).
+        window, detectors, budget, defer: for a circuit, as in `CircuitDecoder`. The default window is
+            (12, 9).
         queue: for a circuit, how many rounds the core can hold; by default 512, or what a deadline needs.
         priors: for a circuit, "ram" for one for each fault, or "ports" for a few that faults share. The
             default is ports for one basis of a memory whose rounds are all alike, and else RAM.
@@ -90,6 +91,7 @@ class Design:
         board: str = DEFAULT_BOARD,
         priors: str | None = None,
         budget: tuple[int, ...] | None = None,
+        defer: bool = False,
         round_time: float | None = None,
         deadline: float | None = None,
         clock: float | None = None,
@@ -109,6 +111,7 @@ class Design:
             "window": window,
             "detectors": detectors,
             "budget": budget,
+            "defer": defer,
         }
         task = make_task(code, arithmetic=arithmetic or FixedPoint(), **chosen, **decoder)
         real_time = RealTime.of(round_time, deadline, find_board(board).clock_mhz if clock is None else clock)

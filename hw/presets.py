@@ -112,7 +112,7 @@ _NARROW = Settings(rule="virtual", memory=True, arithmetic=FixedPoint(4))
 # One step for every p keeps the scale of the input fixed.
 _STREAMING = CircuitSettings(arithmetic=FixedPoint(step=0.75), window=(15, 12), max_iter=2000)
 # A long window shares each iteration's overhead among more rounds, and fills RAMs that were half empty.
-_BOTH_BASES = CircuitSettings(arithmetic=FixedPoint(step=0.625), joint=True, window=(29, 26))
+_BOTH_BASES = CircuitSettings(arithmetic=FixedPoint(step=0.875), joint=True, window=(29, 26), defer=True)
 # A window leaves about as many rounds as the code's distance, or strings are cut short at its end.
 _SURFACE_5 = CircuitSettings(arithmetic=FixedPoint(), joint=True, window=(14, 9))
 _SURFACE_7 = replace(_SURFACE_5, window=(16, 9))
@@ -136,7 +136,7 @@ PRESETS = {
         12,
         _BOTH_BASES,
         "ecpix5-85f",
-        108,
+        120,
         rounds=48,
         placer="static",
         round_time=1,

@@ -9,6 +9,7 @@ from .common import count, option
 __all__ = [
     "Basis",
     "CircuitOptions",
+    "Defer",
     "FlipsAsReadout",
     "NoiseModel",
     "ReadoutError",
@@ -32,6 +33,15 @@ FlipsAsReadout = Annotated[
         "Turn an X_ERROR before a measurement into M(p), so that it has analog values.",
         "--flips-as-readout",
         panel="Circuit",
+    ),
+]
+Defer = Annotated[
+    bool | None,
+    option(
+        "A window that stops unsolved passes what it leaves on to the next.",
+        "--defer/--no-defer",
+        panel="Circuit",
+        show_default=False,
     ),
 ]
 
@@ -64,6 +74,7 @@ class CircuitOptions:
             "Decode W rounds at a time, and commit C. Default: whole; in hardware, 12:9.", metavar="W:C"
         ),
     ] = None
+    defer: Defer = None
     detectors: Annotated[
         str | None, _circuit("all, or basis for the observables' own. Default: auto, by the problem's size.")
     ] = None

@@ -16,14 +16,14 @@ from ...model.decoding.fixed_point import ROUNDINGS, FixedPoint
 from ...model.decoding.rules import RULES
 from ...model.decoding.schedules import SCHEDULES
 from ...model.support.errors import InputError
-from .circuit import FlipsAsReadout, parse_window
+from .circuit import Defer, FlipsAsReadout, parse_window
 from .common import option
 from .decoder import Memory
 from .noise import Bias, parse_bias
 
 __all__ = ["CircuitGrid", "DecoderGrid", "ListCommand", "NoiseGrid", "Values", "values_of"]
 
-_FLAGS = ("joint", "memory", "floating", "flips_as_readout")
+_FLAGS = ("joint", "memory", "floating", "flips_as_readout", "defer")
 _MAX_RANGE_VALUES = 10_000
 
 _NAMED_VALUES: dict[str, Collection[str]] = {
@@ -148,12 +148,14 @@ class CircuitGrid:
     noise: Annotated[Values, _values("For noiseless circuits: uniform or si1000.", panel="Circuit")] = None
     flips_as_readout: FlipsAsReadout = False
     window: Annotated[Values, _values("Windows W:C, or whole.", panel="Circuit")] = None
+    defer: Defer = None
     detectors: Annotated[Values, _values("Any of auto, basis and all.", panel="Circuit")] = None
     solutions: Annotated[Values, _values("Numbers of solutions to choose from.", panel="Circuit")] = None
 
     def keywords(self) -> dict[str, Any]:
         lists = {name: values for name, values in vars(self).items() if name not in _FLAGS}
-        return _lists(**lists) | {"flips_as_readout": self.flips_as_readout}
+        flags = {name: value for name, value in vars(self).items() if name in _FLAGS and value is not None}
+        return _lists(**lists) | flags
 
 
 def _lists(**options: Values) -> dict[str, list[Any]]:

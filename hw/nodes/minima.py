@@ -33,7 +33,8 @@ def minima_stages(degree: int) -> int:
 def find_minima(m: Module, magnitudes: Sequence[Value], stages: int) -> Minima:
     """Return the minima `stages - 1` cycles later. The caller registers them, which ends the last stage."""
     groups = [Minima(magnitude, None, Cat(), [[]]) for magnitude in magnitudes]
-    for level in range(2 * stages):
+    # A stage to spare goes by halves to the first and the last, whose wires are the longest.
+    for level in range(stages > minima_stages(len(magnitudes)) > 2, 2 * stages):
         if level and level % 2 == 0:
             groups = [_register(m, group, f"stage{level // 2}_{index}") for index, group in enumerate(groups)]
         pairs = [groups[index : index + 2] for index in range(0, len(groups), 2)]

@@ -17,6 +17,7 @@ from ..decoding.relay_rule import RelayArithmetic, RelayRule
 from ..decoding.window import Window
 from ..frames.noise import check_sigma
 from ..support.errors import InputError
+from .deferral import successors
 from .measurements import Measurements
 from .problem import Problem
 from .scope import Scope
@@ -40,6 +41,7 @@ class Position(NamedTuple):
     `first`."""
     first: int
     committed_checks: int
+    deferral: sparse.csr_matrix
     heralds: Evidence
 
 
@@ -81,18 +83,14 @@ class CircuitPlan:
         )
         self._sigma = None if sigma is None else check_sigma(sigma, self.circuit.num_measurements)
 
+        self.successors = successors(problem) if settings.defer else None
+        """Each check's place in the next round, if windows defer."""
+
         shared, unmeasured = _Shared(), np.zeros(self.faults, bool)
         self.hard_positions = []
         for cut in self._cuts(problem, unmeasured):
             first = int(cut.read_detectors.min())
-            position = Position(
-                shared(cut.window),
-                shared(cut.read_detectors - first),
-                first,
-                cut.committed_checks,
-                shared(cut.heralds),
-            )
-            self.hard_positions.append(position)
+            self.hard_positions.append(_position_of(cut, cut.read_detectors - first, first, shared))
 
     def with_limits(self, **limits: Any) -> Self:
         """Return the same windows under another `max_iter` or `budget`."""
@@ -103,7 +101,10 @@ class CircuitPlan:
     def _cuts(self, problem: Problem, measured: np.ndarray) -> Iterator[Cut]:
         # With strings, solutions are best compared on both bases. Elsewhere the second is slow to solve.
         test_all = self.settings.solutions > 1 and self.scope.has_strings
-        return cut_windows(problem, self.arithmetic, self.settings.window, measured, test_all=test_all)
+        shape = self.settings.window
+        return cut_windows(
+            problem, self.arithmetic, shape, measured, test_all=test_all, successors=self.successors
+        )
 
     @property
     def adaptations(self) -> dict[str, int]:
@@ -134,6 +135,7 @@ class CircuitPlan:
         manner = "decoded whole"
         if window and len(self.hard_positions) > 1:
             manner = f"{len(self.hard_positions):,} windows of {window[0]} that commit {window[1]}"
+            manner += " and defer what they leave" * self.settings.defer
         rounds += f" (found from the {self.rounds.found_from})"
         return f"{detectors}, {self.faults:,} faults, {rounds}, {manner}"
 
@@ -149,14 +151,9 @@ class CircuitPlan:
     def soft_positions(self) -> list[Position]:
         """The positions for shots that give each measurement's value, which replaces its flip probability."""
         problem, columns = Problem.with_flips(self.circuit, self.rounds, self.scope)
-        readout, shared, positions = Readout(self.circuit, columns, self._sigma), _Shared(), []
+        readout, shared = Readout(self.circuit, columns, self._sigma), _Shared()
         measured = np.isin(np.arange(len(problem.faults)), columns)
-        for cut in self._cuts(problem, measured):
-            tables, first = readout.of_window(cut)
-            positions.append(
-                Position(shared(cut.window), shared(tables), first, cut.committed_checks, shared(cut.heralds))
-            )
-        return positions
+        return [_position_of(cut, *readout.of_window(cut), shared) for cut in self._cuts(problem, measured)]
 
     @cached_property
     def sigma(self) -> np.ndarray:
@@ -188,11 +185,10 @@ class CircuitPlan:
         return largest if largest or self._sigma is not None else None
 
 
-# Hints settle most rounds early. On the gross code, these then save a sixth of a window's work.
+# Hints settle most rounds early. On the gross code, these then need the least work.
 _LEAST_WORK: dict[str, Any] = {
     "active_iterations": 2,
-    "leg_iterations": 16,
-    "levels": (-1, 1, 2, 2),
+    "first_strength": 2,
     "betas": (0.5, 0.75, 0.75, 1.0),
 }
 
@@ -220,6 +216,11 @@ class _Shared:
 
     def __call__(self, table: _Table) -> _Table:
         return self._seen.setdefault(_digest(table), table)  # type: ignore[return-value]
+
+
+def _position_of(cut: Cut, reads: np.ndarray | WindowReadout, first: int, shared: _Shared) -> Position:
+    window, deferral, heralds = shared(cut.window), shared(cut.deferral), shared(cut.heralds)
+    return Position(window, shared(reads), first, cut.committed_checks, deferral, heralds)
 
 
 def _digest(table: object) -> bytes:

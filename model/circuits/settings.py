@@ -14,7 +14,7 @@ __all__ = ["DETECTOR_CHOICES", "CircuitSettings"]
 
 DETECTOR_CHOICES = ("auto", "basis", "all")
 _LARGEST = 2**31 - 1
-_LATER_FIELDS = ("joint", "fallback", "trusted_iterations", "budget")
+_LATER_FIELDS = ("joint", "fallback", "trusted_iterations", "budget", "defer")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +29,7 @@ class CircuitSettings:
     joint: bool = False
     fallback: str | None = None
     budget: Budget | None = None
+    defer: bool = False
     trusted_iterations: int = 0
     """A shot whose first search halts within this many iterations gets no other, whatever `solutions` is."""
     has_stated_format: bool = field(init=False)
@@ -46,6 +47,7 @@ class CircuitSettings:
             raise InputError('`joint` decodes both bases; leave it out, or `detectors="basis"`')
         checked = {
             "joint": truth_value("joint", self.joint),
+            "defer": truth_value("defer", self.defer),
             "fallback": checked_fallback(self.fallback),
             "has_stated_format": is_stated(self.arithmetic),
             "window": None if self.window is None else _check_window(self.window),

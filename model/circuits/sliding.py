@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..codes.channel import syndrome_of
 from ..decoding.relay_rule import RelayArithmetic
 from .plan import CircuitPlan, Position
 from .search import WindowDecoder, search
@@ -81,6 +82,8 @@ def slide(
         # A fault can reach past a short commit, into the window after the next.
         still_ahead, carry = carry[:, position.committed_checks :], found.flips[:, width:]
         carry[:, : still_ahead.shape[1]] ^= still_ahead
+        if position.deferral.nnz:
+            carry ^= syndrome_of(position.deferral, syndromes)
         yield Outcome(observables.view(bool), iterations, converged, passes, finished)
 
 

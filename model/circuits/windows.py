@@ -11,6 +11,7 @@ from ..decoding.hashing import scramble
 from ..decoding.relay_rule import KEY_BITS, RelayArithmetic
 from ..decoding.window import Window
 from ..support.errors import InputError
+from .deferral import deferral_of
 from .faults import Faults, column_extremes, fingerprints
 from .limits import check_window
 from .problem import Problem
@@ -27,6 +28,8 @@ class Cut(NamedTuple):
     measured_columns: np.ndarray
     """The problem's columns for the first of `window.measured`: those that hold a measurement's flip."""
     committed_checks: int
+    deferral: sparse.csr_matrix
+    """From the checks to the next window's first, for those that stay unsatisfied. It may be empty."""
     herald_detectors: np.ndarray
     heralds: Evidence
     """From a place in `herald_detectors` to one in `window.measured`."""
@@ -44,13 +47,14 @@ def cut_windows(
     measured: np.ndarray,
     *,
     test_all: bool = False,
+    successors: np.ndarray | None = None,
 ) -> Iterator[Cut]:
     """Yield windows of `shape` = (rounds decoded, rounds committed), or one that holds everything.
 
     The last window is the first that reaches the end, and it commits all its rounds. A window's effects are
     what its committed faults do to the observables, and then to the next window's first checks.
     `measured` says of each fault whether it holds a measurement's flip. A window tests the bases that have an
-    observable, or with `test_all` both.
+    observable, or with `test_all` both. With the checks' `successors`, it defers what it leaves unsatisfied.
     """
     bases, reach = problem.rounds.bases, problem.reach
     total = (len(problem.rounds.starts) - 1) // bases
@@ -85,8 +89,14 @@ def cut_windows(
 
         variable_starts = column_starts[first : first + slices + 1] - column_starts[first]
         matrix = faults.detectors.tocsr()
-        effects = sparse.vstack([faults.observables, matrix[starts[committed] : starts[committed + ahead]]])
-        effects = effects.tocsr()[:, : variable_starts[committed]]
+        detectors = problem.rounds.detectors[rows[: starts[slices]]]
+        carry = matrix[starts[committed] : starts[committed + ahead]]
+        deferral = sparse.csr_matrix((carry.shape[0], len(detectors)), dtype=np.uint8)
+        if successors is not None and not is_last:
+            following = successors[rows] - rows[0]
+            deferral = deferral_of(following, detectors, int(starts[committed]), carry.shape[0])
+            carry = _modulo_two(carry + deferral @ matrix[: len(detectors)])
+        effects = sparse.vstack([faults.observables, carry]).tocsr()[:, : variable_starts[committed]]
         effects.resize(effects.shape[0], len(columns))
         flips = np.flatnonzero(measured[columns])
         entries, erasable = heralded.entries_of(columns)
@@ -108,8 +118,15 @@ def cut_windows(
             bases=bases,
             hints=_hints_among(problem.hints, columns, arithmetic),
         )
-        detectors = problem.rounds.detectors[rows[: starts[slices]]]
-        yield Cut(window, detectors, columns[flips], int(starts[committed]), herald_detectors, heralds)
+        yield Cut(
+            window, detectors, columns[flips], int(starts[committed]), deferral, herald_detectors, heralds
+        )
+
+
+def _modulo_two(matrix: sparse.csr_matrix) -> sparse.csr_matrix:
+    matrix.data &= 1
+    matrix.eliminate_zeros()
+    return matrix.sorted_indices()
 
 
 def _hints_among(hints: Evidence, columns: np.ndarray, arithmetic: RelayArithmetic) -> Evidence:

@@ -39,6 +39,8 @@ class CircuitDecoder:
         budget: (earned, most), with a window. Each round earns some work, and an experiment starts with the
             most that can be saved. A window that runs out stops, and has not converged. Updating one round
             costs 1, and each iteration 4 more, or a third number. A core's manifest has its own budget.
+        defer: with a window. One that stops unsolved passes its unsatisfied checks on to the next, which can
+            often still mend them. The shot has not converged, all the same.
 
     Raises:
         InputError: if the circuit is too large, is not deterministic, lacks detectors, observables or noise,
@@ -67,6 +69,7 @@ class CircuitDecoder:
         joint: bool = False,
         fallback: str | None = None,
         budget: tuple[int, ...] | None = None,
+        defer: bool = False,
     ) -> None:
         settings = CircuitSettings(
             arithmetic=arithmetic,
@@ -77,6 +80,7 @@ class CircuitDecoder:
             joint=joint,
             fallback=fallback,
             budget=cast(Budget | None, budget),
+            defer=defer,
         )
         self._plan = CircuitPlan(circuit, settings, sigma)
 

@@ -45,6 +45,7 @@ _FOR_CIRCUITS = (
     "queue",
     "priors",
     "budget",
+    "defer",
     "round_time",
     "sweep_bits",
     "appended_observables",

@@ -29,7 +29,7 @@ def design_as_built(design: Design, identity: Reply, port: str) -> Design:
     if identity.fingerprint == design.architecture.fingerprint:
         return design
 
-    unnamed = {"architecture": "circulant"}  # the first core's description has no such key
+    unnamed = {"architecture": "circulant", "defer": False}  # what a description without these keys means
     held, meant = held and unnamed | held, unnamed | describe(design)
     differences = [
         f"{name} is {json.dumps(held[name])}, not {json.dumps(wanted)}"

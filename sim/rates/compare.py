@@ -39,6 +39,7 @@ class _Keywords(DecoderKeywords, total=False):
     detectors: str | None
     solutions: int | None
     budget: tuple[int, ...] | None
+    defer: bool
 
 
 class Comparison(Report):
@@ -102,7 +103,7 @@ def compare(
             `rounds`, with `basis` and `readout_error`, turns a code into its memory experiment.
             `p` scales a circuit's own noise, or is that of `noise`, "uniform" or "si1000", on one with none.
             `flips_as_readout` turns an X_ERROR before a measurement into its M(p).
-            A circuit takes `window`, `detectors`, `solutions`, `max_iter`, `joint` and `fallback`.
+            A circuit takes `window`, `defer`, `detectors`, `solutions`, `max_iter`, `joint` and `fallback`.
 
     Returns:
         A report. `fixed` and `float` each have `failures` and their `rate`, and `ratio` is fixed point's

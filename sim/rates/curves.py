@@ -49,6 +49,7 @@ _WORDS = {
     "rule": "{}",
     "kind": "{}",
     "window": "window {}",
+    "defer": "deferring",
     "detectors": "detectors {}",
     "solutions": "best of {}",
     "trusted_iterations": "after {} iterations",
@@ -92,6 +93,7 @@ _UNSET = {
     "noise": "",
     "peer": "softsyn",
     "flips_as_readout": "",
+    "defer": "",
     "calibration": "",
 }
 _ON_AXIS = object()

@@ -37,6 +37,7 @@ class OptionLists(TypedDict, total=False):
     detectors: OneOrMore[str | None]
     solutions: OneOrMore[int | None]
     budget: OneOrMore[tuple[int, ...] | None]
+    defer: OneOrMore[bool | None]
 
 
 def grid(

@@ -32,7 +32,7 @@ _FIRST_KEYS = frozenset(
 _LATER_KEYS: Metadata = dict.fromkeys(
     ("circuit", "rounds", "basis", "readout_error", "kind", "window", "detectors", "solutions")
 ) | dict.fromkeys(("calibration", "decay", "noise", "flips_as_readout", "peer"))
-_LATER_KEYS |= dict.fromkeys(("fallback", "headroom", "heralds", "trusted_iterations", "budget"))
+_LATER_KEYS |= dict.fromkeys(("fallback", "headroom", "heralds", "trusted_iterations", "budget", "defer"))
 _LATER_KEYS |= dict.fromkeys(("round_time", "deadline", "clock", "parallel"))
 _EXPERIMENT_KEYS = frozenset(
     {"code", "n", "matrices", "p", "bias", "error_rate", "sigma", "seed"}

@@ -86,7 +86,7 @@ def sweep(
         decoder: `rule`, `schedule`, `beta`, `cutoff`, `max_iter`, `memory` and `fallback`, as in `Decoder`.
             `rounds`, with `basis` and `readout_error`, turns codes into their memory experiments.
             `noise` and `flips_as_readout` change a circuit's noise, as `compare` says, and so does `p`.
-            A circuit takes `window`, `detectors`, `solutions`, `max_iter`, `joint` and `fallback`.
+            A circuit takes `window`, `defer`, `detectors`, `solutions`, `max_iter`, `joint` and `fallback`.
 
     Returns:
         A report. `output` is the file, and each of its `points` has its settings, `shots` and `rate`.

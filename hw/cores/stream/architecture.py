@@ -182,6 +182,7 @@ class StreamArchitecture:
             tested,
             self._queue,
             self.task.settings.budget,
+            self.task.settings.defer,
             ram,
         )
 
@@ -319,12 +320,14 @@ class StreamArchitecture:
             whole = [[list(kind.detectors.items()), sorted(kind.variables.items())] for kind in fold.kinds]
             banks = [[list(each.items()) for each in bank] for bank in self._ram.banks] if self.ram else []
             parts.append([whole, banks, fold.loop, fold.record, self.input_name, budget and budget.overhead])
+        if setup.settings.defer:
+            parts.append(["defer"])
         return digest("stream", *parts)
 
     def identity(self) -> dict[str, object]:
         settings = self._setup.settings
         options = {"architecture": "stream", "parallel": self.parallel, "window": list(settings.window or ())}
-        later = {"joint": settings.joint, "priors": self.ram and "ram"}
+        later = {"joint": settings.joint, "defer": settings.defer, "priors": self.ram and "ram"}
         options |= {name: value for name, value in later.items() if value}
         return options | {"detectors": settings.detectors, **vars(settings.arithmetic)}
 

@@ -11,7 +11,7 @@ from ...nodes.check_node import CheckNode
 from ...nodes.formats import Formats
 from .connections import checks_to_variables
 from .schedule import Schedule
-from .syndromes import TARGET_CYCLE
+from .syndromes import target_cycle
 
 __all__ = ["CheckLanes"]
 
@@ -21,7 +21,7 @@ class CheckLanes(Component):
 
     Members:
         scaling: goes with a check visit, and picks one of `scalings`.
-        targets: each lane's syndrome, at `TARGET_CYCLE`.
+        targets: each lane's syndrome, at `target_cycle`.
     """
 
     def __init__(self, schedule: Schedule, formats: Formats, scalings: Sequence[FixedArithmetic]) -> None:
@@ -40,7 +40,7 @@ class CheckLanes(Component):
         m = Module()
         schedule, messages = self._schedule, self.messages
         scaling = delayed(m, self.scaling, schedule.syndrome_cycle - 1, "scaling")  # and a copy in each lane
-        targets = delayed(m, self.targets, schedule.syndrome_cycle - TARGET_CYCLE, "targets")
+        targets = delayed(m, self.targets, schedule.syndrome_cycle - target_cycle(schedule), "targets")
         for lane, edges in enumerate(schedule.check_edges):
             if not edges:
                 continue

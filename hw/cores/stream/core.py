@@ -45,6 +45,7 @@ class Blueprint(NamedTuple):
     """Those that must be satisfied for a window to halt."""
     queue: int
     budget: Budget | None
+    defers: bool
     ram: LoadedRam | None
 
     @property
@@ -73,7 +74,7 @@ class StreamCore(Component):
           1                     address of ν                addresses of μ, P and the queue
           2                     the RAM reads               the RAMs read
           3    READ_CYCLES      ν enter the minima          μ, the old P, the prior and g enter the sum
-          4    TARGET_CYCLE     the syndrome is picked       |
+          4    target_cycle     the syndrome is picked       |
           5    syndrome_cycle   it and β enter the node      |
           6    posterior_cycle  the minima are ready        P is written, and `flips` has the changed signs
           7    message_cycle,   μ is written                ν is written. After a pass's last step, the
@@ -101,7 +102,7 @@ class StreamCore(Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        schedule, columns, arithmetic, inputs, formats, tested_bases, depth, budget, ram = self._blueprint
+        schedule, columns, arithmetic, inputs, formats, tested, depth, budget, defers, ram = self._blueprint
         rule, scalings = arithmetic.rule, cast(list[FixedArithmetic], arithmetic.by_iteration)
         beat, parameters, result = (
             self.llr.payload.shape(),
@@ -113,10 +114,8 @@ class StreamCore(Component):
         m.submodules.experiments = experiments = fifo.SyncFIFO(width=parameters.size, depth=MOST_EXPERIMENTS)
         m.submodules.queue = queue = RoundQueue(schedule, word_layout(schedule, columns, inputs), depth)
         m.submodules.slider = slider = Slider(schedule, parameters, result, depth)
-        m.submodules.sequencer = sequencer = Sequencer(
-            schedule, rule, parameters["max_iter"].width, tested_bases
-        )
-        m.submodules.syndromes = syndromes = Syndromes(schedule, result["observables"].width)
+        m.submodules.sequencer = sequencer = Sequencer(schedule, rule, parameters["max_iter"].width, tested)
+        m.submodules.syndromes = syndromes = Syndromes(schedule, result["observables"].width, defers=defers)
         m.submodules.messages = messages = Messages(schedule, formats)
         m.submodules.checks = checks = CheckLanes(schedule, formats, scalings)
         m.submodules.priors = priors = Priors(schedule, columns, inputs, rule, parameters, ram)

@@ -11,7 +11,7 @@ from ....model.support.errors import InputError
 from .loop import LONGEST_PERIOD, LONGEST_TAIL, Loop
 from .record_layout import RecordLayout, natural_beats
 from .rounds import Detector, Fault, Hint, Role, Rounds, Shape
-from .slots import assign_slots
+from .slots import assign_slots, check_deferral
 
 __all__ = ["MOST_KINDS", "MOST_PRIORS", "Fold", "RoundKind", "Variable"]
 
@@ -67,6 +67,7 @@ class Fold:
                 f"once if they repeat, with their noise, through the middle of the circuit, in groups of at "
                 f"most {LONGEST_PERIOD}, until at most {LONGEST_TAIL} rounds before its end"
             )
+        check_deferral(rounds, framed.slots)
         return cls(framed.kinds(), framed.loop, framed.record, rounds.reach, rounds.bases, in_ram)
 
     def with_priors_of(self, other: Self) -> Self:
@@ -138,8 +139,11 @@ class Fold:
             if detectors != tuple(kinds[round_].detectors.values()):
                 raise _another_circuit(f"round {round_} has other detectors")
 
+        slots = [list(kind.detectors) for kind in kinds]
+        check_deferral(rounds, slots)
+
         values: dict[int, int] = {}
-        for round_, faults in enumerate(rounds.faults(places, [list(kind.detectors) for kind in kinds])):
+        for round_, faults in enumerate(rounds.faults(places, slots)):
             variables = kinds[round_].variables
             if rounds.reach != self.reach or _roles(faults) != _roles(variables):
                 raise _another_circuit(f"round {round_} has other faults")
@@ -163,8 +167,8 @@ class _Framed:
         places = record.places(rounds.count)
         self._sizes = np.bincount(places[:, 0], minlength=rounds.count)
         self._detectors = rounds.detectors(places, swept=in_ram)
-        self._slots = assign_slots(rounds, self._detectors)
-        self._faults = rounds.faults(places, self._slots)
+        self.slots = assign_slots(rounds, self._detectors)
+        self._faults = rounds.faults(places, self.slots)
         if any(fault.llrs[0] < 0 for here in self._faults for fault in here.values()):
             raise _cannot_fold("a fault is likelier to happen than not; lower the noise")
         roles = [fault.role for here in self._faults for fault in here.values()]
@@ -193,7 +197,7 @@ class _Framed:
         numbers = iter(range(sum(len(each.priors) for each in faults)) if self._in_ram else _ports_of(faults))
         return tuple(
             RoundKind(
-                dict(zip(self._slots[round_], self._detectors[round_], strict=True)),
+                dict(zip(self.slots[round_], self._detectors[round_], strict=True)),
                 {
                     shape: Variable(fault.role, tuple(next(numbers) for _ in fault.priors))
                     for shape, fault in self._faults[round_].items()
@@ -239,13 +243,15 @@ def _roles(faults: dict[Shape, Fault] | dict[Shape, Variable]) -> dict[Shape, Ro
 def _ports_of(faults: list[Fault]) -> Sequence[int]:
     """Return a port for each of these faults' priors. Those that are equal stay so at another p, and share.
 
-    Where the noise is too uneven for that, those share a port that round alike.
+    Where they are too many, hints and heralds share if they round alike, since theirs hardly depend on p.
+    Where the noise is too uneven even for that, all priors share so.
     """
     exact = [llr for fault in faults for llr in fault.llrs]
     llrs = np.unique(exact)
     levels = dict(zip(llrs.tolist(), np.cumsum(np.diff(llrs, prepend=0) > _SAME_LLR).tolist(), strict=True))
     labellings: list[list[Hashable]] = [
         [levels[llr] for llr in exact],
+        [label for fault in faults for label in (f"own {levels[fault.llrs[0]]}", *fault.priors[1:])],
         [prior for fault in faults for prior in fault.priors],
     ]
     for labels in labellings:

@@ -133,6 +133,14 @@ class Rounds:
             links.append(sorted(faults, key=self._exact.window.priors.__getitem__))
         return links
 
+    def successors(self, round_: int) -> list[int] | None:
+        """Return the place in the next round to which each check is deferred, or -1. None if none ever is."""
+        # Every window but the last leaves a round, and has another after it.
+        if self._plan.successors is None or round_ + 2 >= self.count:
+            return None
+        checks = self._checks_of(round_)
+        return np.maximum(self._plan.successors[checks] - checks.stop, -1).tolist()
+
     def detectors(self, places: np.ndarray, *, swept: bool) -> list[tuple[Detector, ...]]:
         """Return each round's detectors, given the beat and the lane of each value."""
         bases, sweeps = (self._window.check_slices % self.bases).tolist(), self._sweeps if swept else {}

@@ -21,6 +21,7 @@ Place = tuple[int, int]
 READ_CYCLES = 3
 """From a visit to a RAM's word: the address's register, the RAM's own, and one to hide its slow output."""
 _MOST_STEPS_IN_LUTS = 32
+_MOST_COMPACT_EDGES = 300
 _SHORTEST_PASS = 2  # a walker takes a cycle to choose the next
 
 
@@ -51,7 +52,13 @@ class Schedule:
         self.lead = max(lowering_stages(hints) if hints else 0, READ_CYCLES if self.ends_in_rom else 0)
         """Hints take this long to lower a prior, or the ROM to be read. So they get each visit of the
         variables this early."""
-        self.minima_stages = minima_stages(max(map(len, self.check_edges)))
+        self.pass_cycles = max(self.steps, fold.reach + 1, _SHORTEST_PASS)
+        """From one pass to the next. Beside its steps, a pass needs a cycle of `Syndromes` for each round
+        that it can change."""
+        self.is_spread_out = len(self.edges) > _MOST_COMPACT_EDGES and self.pass_cycles > _SHORTEST_PASS
+        """The lanes fill most of a large part, so the longest paths get a register more. That of the
+        variables' walker needs a cycle of a pass to hide in."""
+        self.minima_stages = minima_stages(max(map(len, self.check_edges))) + self.is_spread_out
         self.syndrome_cycle = READ_CYCLES + self.minima_stages - 1
         """A check node takes its syndrome and its β in the last stage of its search for the minima."""
         self.message_cycle = self.syndrome_cycle + 2
@@ -61,9 +68,6 @@ class Schedule:
         """P is written."""
         self.nu_cycle = self.posterior_cycle + 1
         """ν is written, after the subtraction P - μ."""
-        self.pass_cycles = max(self.steps, fold.reach + 1, _SHORTEST_PASS)
-        """From one pass to the next. Beside its steps, a pass needs a cycle of `Syndromes` for each round
-        that it can change."""
 
     @property
     def visit(self) -> data.StructLayout:

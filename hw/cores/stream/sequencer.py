@@ -180,8 +180,12 @@ class Sequencer(Component):
         schedule, board = self._schedule, self._board
         m.submodules.variables = walker = Walker(schedule)
         blocked = self._earlier(board.checks_waiting | board.checks_running)
+        first = _lowest(board.variables_waiting)
+        if schedule.is_spread_out:
+            # Rounds fall due in order, so the one that was first a cycle ago still is, if it still waits.
+            first = register(m, first, "first_waiting") & board.variables_waiting
         m.d.comb += [
-            walker.wanted.eq(_lowest(board.variables_waiting) & ~blocked),
+            walker.wanted.eq(first & ~blocked),
             walker.opening.eq(opening),
             walker.kinds.eq(self.slider.kinds),
             walker.bases.eq(board.due),

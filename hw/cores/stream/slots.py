@@ -2,9 +2,10 @@
 
 from itertools import count
 
+from ....model.support.errors import InputError
 from .rounds import Detector, Rounds
 
-__all__ = ["assign_slots"]
+__all__ = ["assign_slots", "check_deferral"]
 
 
 def assign_slots(rounds: Rounds, detectors: list[tuple[Detector, ...]]) -> list[list[int]]:
@@ -24,6 +25,17 @@ def assign_slots(rounds: Rounds, detectors: list[tuple[Detector, ...]]) -> list[
         for slot, each in zip(chosen[here], links, strict=True):
             slot_of_link |= dict.fromkeys(each, slot)
     return [chosen[here] for here in detectors]
+
+
+def check_deferral(rounds: Rounds, slots: list[list[int]]) -> None:
+    """Refuse to defer a check to another slot than its own, for which the hardware has no wire."""
+    for round_, here in enumerate(slots):
+        for slot, place in zip(here, rounds.successors(round_) or [], strict=False):
+            if place < 0 or slots[round_ + 1][place] != slot:
+                raise InputError(
+                    f"a core can `defer` only checks that every round measures again, and round {round_} "
+                    "has another; leave it out"
+                )
 
 
 def _granted(detectors: tuple[Detector, ...], wishes: list[list[int]], basis_of: dict[int, int]) -> list[int]:

@@ -15,19 +15,30 @@ from ...lib.ram import Ram
 from .connections import slider_to_syndromes
 from .schedule import READ_CYCLES, Schedule
 
-__all__ = ["TARGET_CYCLE", "Syndromes", "settling_cycles"]
+__all__ = ["Syndromes", "settling_cycles", "target_cycle"]
 
-TARGET_CYCLE = READ_CYCLES + 1
-"""From a check visit to its syndromes: a whole round's are read, and then those of the step are picked."""
 _COLLECT_CYCLES = 1  # from the flips of a pass's last step to those of its whole round
-_NETWORK_CYCLES = 1  # from those to what they change in their own round of checks
 _MOST_PLAIN_EDGES, _EDGES_A_PART = 3000, 1500
+_CHECKS_A_RAM = 24  # that share a copy of their address, in a core that is spread out
 _TEST_CYCLES = 2  # from a change to whether its round is satisfied: the new residual, and its OR
+
+
+def target_cycle(schedule: Schedule) -> int:
+    """Return the cycles from a check visit to its syndromes. A round's are read, and then a step's picked.
+
+    A window's first checks follow closely on its opening, so this waits for the network as that does.
+    """
+    return READ_CYCLES + _network_cycles(schedule)
+
+
+def _network_cycles(schedule: Schedule) -> int:
+    """Return the cycles from a round's flips to what they change in their own round of checks."""
+    return 1 + schedule.is_spread_out
 
 
 def settling_cycles(schedule: Schedule) -> int:
     """Return the cycles from the last visit of a pass over variables until `trouble` shows its effect."""
-    first_change = schedule.posterior_cycle + _COLLECT_CYCLES + _NETWORK_CYCLES
+    first_change = schedule.posterior_cycle + _COLLECT_CYCLES + _network_cycles(schedule)
     last_change = first_change + schedule.fold.reach
     return last_change + _TEST_CYCLES + 1  # `trouble` is a register too
 
@@ -38,12 +49,26 @@ class _Update(NamedTuple):
     lag: Value
     """One-hot, how many rounds after the variables' the checks lie; zero if there is no update."""
     round: Value
+    addresses: list[tuple[slice, Value]]
+    """`round` again, for each part of the checks."""
     change: Value
     """The checks that flip."""
     opens: Value
     """Instead, the round is loaded with its detectors."""
     committed: Value
     """The window commits these variables."""
+
+
+def _a_cycle_later(m: Module, update: _Update) -> _Update:
+    starts = range(0, len(update.change), _CHECKS_A_RAM)
+    return _Update(
+        carried(m, update.lag, 1, "late_lag"),
+        register(m, update.round, "late_round"),
+        [(slice(at, at + _CHECKS_A_RAM), local_copy(m, update.round, f"round_{at}")) for at in starts],
+        register(m, update.change, "late_change"),
+        carried(m, update.opens, 1, "late_opens"),
+        register(m, update.committed, "late_committed"),
+    )
 
 
 class Syndromes(Component):
@@ -57,12 +82,12 @@ class Syndromes(Component):
     Members:
         variable_visit: `measured` follows `READ_CYCLES` later, and `flips` at `posterior_cycle`.
         measured: the detectors of a step. An opening pass loads them.
-        check_visit: `targets`, the syndromes that its checks must meet, follow at `TARGET_CYCLE`.
+        check_visit: `targets`, the syndromes that its checks must meet, follow at `target_cycle`.
         trouble: for each basis, the rounds with an unsatisfied check.
     """
 
-    def __init__(self, schedule: Schedule, observables: int) -> None:
-        self._schedule = schedule
+    def __init__(self, schedule: Schedule, observables: int, *, defers: bool) -> None:
+        self._schedule, self._defers = schedule, defers
         lanes = len(schedule.check_slots)
         super().__init__(
             {
@@ -80,6 +105,8 @@ class Syndromes(Component):
         m = Module()
         changes, flipped_observables = self._effects(m)
         update = self._updates(m, changes)
+        if self._schedule.is_spread_out:
+            update, flipped_observables = _a_cycle_later(m, update), register(m, flipped_observables, "late")
 
         observables = self.slider.observables
         with m.If(self.slider.clear):
@@ -88,11 +115,13 @@ class Syndromes(Component):
             m.d.sync += observables.eq(observables ^ flipped_observables)
 
         # The detectors pass no network, and wait for as long instead.
-        wait = self._schedule.posterior_cycle + _NETWORK_CYCLES - READ_CYCLES
+        wait = self._schedule.posterior_cycle + _network_cycles(self._schedule) - READ_CYCLES
         detectors = shifted_in(
             m, delayed(m, self.measured, wait, "measured"), self._schedule.steps, "detectors"
         )
         syndromes = wire(m, self._with_carry(m, update, detectors), "syndromes")
+        if self._defers:
+            syndromes = wire(m, self._with_deferred(m, update, syndromes), "all_syndromes")
         self._find_trouble(m, update, syndromes)
         self._keep_targets(m, update, syndromes)
         return m
@@ -115,7 +144,8 @@ class Syndromes(Component):
         with m.If(finished):
             m.d.sync += committed.eq((visit.round < schedule.commit) | self.slider.is_last)
         in_turn = [Mux(lag[at], delayed(m, each, at, f"change_{at}"), 0) for at, each in enumerate(changes)]
-        return _Update(lag, round_, wire(m, any_of(in_turn), "change"), opens, committed)
+        change = wire(m, any_of(in_turn), "change")
+        return _Update(lag, round_, [(slice(None), round_)], change, opens, committed)
 
     def _with_carry(self, m: Module, update: _Update, detectors: Value) -> Value:
         """Collect the carry for the next window. Return the detectors of a round that opens, with its own.
@@ -131,18 +161,35 @@ class Syndromes(Component):
                 m.d.sync += held.eq(held ^ update.change)
         return detectors ^ carry[0] if carry else detectors
 
+    def _with_deferred(self, m: Module, update: _Update, syndromes: Value) -> Value:
+        """Keep the sum of the committed rounds' residuals, and add it to the first round of each window.
+
+        That round is committed too, so the sum takes over what it gave, and need not start again.
+        """
+        deferred = Signal(len(syndromes), name="deferred", reset_less=True)
+        counts = register(m, update.lag.any() & (update.round < self._schedule.commit), "counts")
+        change = register(m, Mux(update.opens, syndromes, update.change), "residual_change")
+        with m.If(self.slider.clear):
+            m.d.sync += deferred.eq(0)
+        with m.Elif(counts):
+            m.d.sync += deferred.eq(deferred ^ change)
+        return syndromes ^ Cat(Mux(round_ == 0, deferred[part], 0) for part, round_ in update.addresses)
+
     def _find_trouble(self, m: Module, update: _Update, syndromes: Value) -> None:
         """Keep each round's residual, which is its syndromes less those of the estimate."""
         schedule, rounds = self._schedule, self._schedule.window
-        # A word is read and written in one cycle, which `Ram` forbids. This memory then gives the old one.
-        m.submodules.residuals = residuals = memory.Memory(
-            shape=len(syndromes), depth=max(2, rounds), init=[]
-        )
-        read, write = residuals.read_port(domain="comb"), residuals.write_port()
-        residual = wire(m, Mux(update.opens, syndromes, read.data ^ update.change), "residual")
+        ports = []
+        for part, _ in update.addresses:
+            # A word is read and written in one cycle, which `Ram` forbids. This memory gives the old one.
+            residuals = memory.Memory(shape=len(syndromes[part]), depth=max(2, rounds), init=[])
+            m.submodules[f"residuals{part.start or ''}"] = residuals
+            ports.append((residuals.read_port(domain="comb"), residuals.write_port()))
+        old = Cat(read.data for read, _ in ports)
+        residual = wire(m, Mux(update.opens, syndromes, old ^ update.change), "residual")
         inside = wire(m, update.lag.any() & (update.round < rounds), "inside")
-        m.d.comb += [read.addr.eq(update.round), write.addr.eq(update.round)]
-        m.d.comb += [write.data.eq(residual), write.en.eq(inside)]
+        for (part, round_), (read, write) in zip(update.addresses, ports, strict=True):
+            m.d.comb += [read.addr.eq(round_), write.addr.eq(round_)]
+            m.d.comb += [write.data.eq(residual[part]), write.en.eq(inside)]
 
         new_residual = register(m, residual, "new_residual")
         updated = carried(m, Mux(inside, 1 << update.round, 0)[:rounds], _TEST_CYCLES, "updated")
@@ -157,10 +204,9 @@ class Syndromes(Component):
         """Keep each round's syndromes as it opened, for the check lanes."""
         ram, visit = Ram(m, "target_ram", len(syndromes), self._schedule.window), self.check_visit
         ram.write(update.round, syndromes, update.opens)
-        whole = register(
-            m, ram.peek(delayed(m, visit.round, READ_CYCLES - 1, "target_round")), "round_targets"
-        )
-        step = delayed(m, visit.step, READ_CYCLES, "target_step")
+        wait = target_cycle(self._schedule) - 1
+        whole = register(m, ram.peek(delayed(m, visit.round, wait - 1, "target_round")), "round_targets")
+        step = delayed(m, visit.step, wait, "target_step")
         m.d.comb += self.targets.eq(register(m, whole.word_select(step, len(self.targets)), "step_targets"))
 
     def _effects(self, m: Module) -> tuple[list[Value], Value]:

@@ -47,8 +47,20 @@ class Bounds(NamedTuple):
 
     @property
     def overhead(self) -> int:
-        """`drain`, in units of work."""
-        return -(-self.drain // self.unit)
+        """What an opening or an iteration is charged beside its passes, in units of work.
+
+        That is less than `drain`. Its first variables wait for one pass over checks, and for `reach` more
+        only at the start of a window. For all of those to be late, the iteration before must have updated
+        round 0 alone. The first that did so had its checks run ahead, and left a pass unspent.
+        """
+        schedule = self.schedule
+        checks = max(1, schedule.fold.reach) * schedule.pass_cycles
+        # The scoreboard starts the variables early, so their start is hidden in the checks' pipeline.
+        written = max(schedule.message_cycle, START_CYCLES + schedule.lead)
+        # In an opening, the last window's report and the first round's admission take the checks' place.
+        opened = VERDICT_CYCLES + REPORT_CYCLES + ADMIT_CYCLES + START_CYCLES + schedule.lead
+        opened += schedule.is_spread_out
+        return -(-(max(checks + written + 1, opened) + settling_cycles(schedule)) // self.unit)
 
     @property
     def latency(self) -> Latency:
@@ -64,9 +76,10 @@ class Bounds(NamedTuple):
         """Return the most cycles from a beat to the result that waits for it.
 
         The core is never further behind its input than the work that is missing from its savings, since a
-        round earns no more than can be done before the next. The last window may overdraw them.
+        round earns no more than can be done before the next. The last window may overdraw them, and does so
+        most when it has just one new round.
         """
-        work = budget.most + budget.least_for(self.schedule.window)
+        work = budget.most + budget.least_for(self.schedule.window - self.schedule.commit + 1)
         waiting = (self.schedule.fold.loop.tail - 1) * real_time.cycles(real_time.round_time)
         return real_time.front_cycles + waiting + self.intake + self.unit * work + REPORT_CYCLES
 

@@ -59,7 +59,7 @@ module proof (input clk, output covered);
   end
   wire [7:0] missing = MOST - funds + charged;
   always @* begin
-    if (owed != 0) assert (ages[0] <= INTAKE_CYCLES + UNIT * missing + cycles);
+    if (owed != 0) assert (ages[0] + unspent <= INTAKE_CYCLES + UNIT * missing + cycles);
     assert (funds <= MOST && funds >= charged + (probe_halts ? 0 : 1 + opening) * (WINDOW + OVERHEAD));
   end
 
@@ -70,7 +70,7 @@ module proof (input clk, output covered);
   wire [7:0] rounds = owed + has_first_round;
   always @* begin
     assert (probe_spent == charged + passes && passes <= WINDOW);
-    if (opening) assert (charged == 0);
+    if (opening) assert (charged == 0 && unspent == 0);
     else assert (probe_state == DECODE && !probe_earns);
     if (may_halt) assert (!opening && passes == 0 && cycles == 0);
     if (!has_first_round) assert (funds == MOST);
