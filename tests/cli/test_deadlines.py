@@ -38,13 +38,15 @@ def test_compare_takes_the_budget_of_the_core_with_the_same_options(report):
 
 
 @pytest.mark.usefixtures("report")
-def test_decode_gives_that_cores_bits(softsyn):
+@pytest.mark.parametrize("defer", [False, True])
+def test_decode_gives_that_cores_bits(softsyn, defer):
     detectors = CIRCUIT.compile_detector_sampler(seed=1).sample(300)
     np.save("shots.npy", detectors)
-    assert softsyn("decode", *FLAGS, "shots.npy", "--deadline", 6, "-o", "flips.npy").status == 0
+    flags = *FLAGS, "--defer" if defer else "--no-defer"
+    assert softsyn("decode", *flags, "shots.npy", "--deadline", 6, "-o", "flips.npy").status == 0
     budget = Design(CIRCUIT, deadline=6, **CORE).settings.budget
     kept, free = (
-        CircuitDecoder(CIRCUIT, arithmetic=FixedPoint(), joint=True, window=(12, 9), budget=each)
+        CircuitDecoder(CIRCUIT, arithmetic=FixedPoint(), joint=True, window=(12, 9), budget=each, defer=defer)
         for each in (budget, None)
     )
     assert (np.load("flips.npy") == kept.decode_batch(detectors).observables).all()
@@ -63,6 +65,13 @@ def test_a_sweep_draws_failures_against_the_deadline(softsyn, report):
     drawn = {curve.label: list(curve.points) for curve in curves(rows, "deadline")}
     assert drawn == {"": [6, 12, 50], "no deadline": [None]}
     assert softsyn("plot", "rates.csv", "-o", "rates.png").status == 0
+
+
+def test_a_sweep_keeps_deferring_apart(report):
+    for flag in "--no-defer", "--defer":
+        report("sweep", *FLAGS, flag, "--deadline", 6, "--max-shots", 10, "--workers", 1, "-o", "rates.csv")
+    rows = select(sinter.read_stats_from_csv_files("rates.csv"))
+    assert {curve.label for curve in curves(rows, "deadline")} == {"", "deferring"}
 
 
 def test_a_preset_brings_its_deadline_and_inf_takes_it_away(report):

@@ -33,8 +33,8 @@ def check_deferral(rounds: Rounds, slots: list[list[int]]) -> None:
         for slot, place in zip(here, rounds.successors(round_) or [], strict=False):
             if place < 0 or slots[round_ + 1][place] != slot:
                 raise InputError(
-                    f"a core can `defer` only checks that every round measures again, and round {round_} "
-                    "has another; leave it out"
+                    "a core can `defer` a check only to its own repeat in the next round, and in round "
+                    f"{round_} the likeliest fault joins one to another check, or to none; leave it out"
                 )
 
 

@@ -154,7 +154,7 @@ def test_no_round_is_refused_and_no_result_is_late(deadline_verdicts):
 @pytest.mark.parametrize(
     ("verdicts", "file", "right", "wrong"),
     [
-        ("work_verdicts", "timing.py", "checks + variables + VERDICT_CYCLES", "checks"),
+        ("work_verdicts", "timing.py", "opened) + settling_cycles(schedule))", "opened))"),
         ("work_verdicts", "sequencer.py", " | self.exhausted", ""),
         ("deadline_verdicts", "savings.py", "self.starts | self.earns & is_full", "self.starts"),
         ("deadline_verdicts", "savings.py", "self._window + 2 * self._overhead", "self._overhead"),

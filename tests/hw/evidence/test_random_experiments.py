@@ -28,7 +28,7 @@ KINDS = {
 CASES = [(kind, seed) for kind in KINDS for seed in (0, 1)]
 
 
-def random_design(kind, seed):
+def random_design(kind, seed, **options):
     rng = np.random.default_rng([list(KINDS).index(kind), seed])
     source = KINDS[kind](Noise(rng.uniform(0.01, 0.03), rng.uniform(0.2, 1), seed=seed), rng)
     commit = int(rng.integers(2, 5))
@@ -43,6 +43,7 @@ def random_design(kind, seed):
         max_iter=int(rng.integers(5, 40)),
         priors="ram",
         budget=budget,
+        **options,
     )
 
 
@@ -96,9 +97,30 @@ def test_every_edge_has_wires_and_no_two_want_one_word_of_a_ram(designs):
 @pytest.mark.long
 @pytest.mark.parametrize(("kind", "seed"), CASES)
 def test_it_equals_the_model_whatever_its_rams_held(kind, seed):
-    stimulus = Stimulus(random_design(kind, seed), 200, seed=seed)
-    verilog = to_verilog(PlainCore(stimulus.design), module_name(stimulus.design))
-    assert soak(stimulus, LoopedCore(stimulus.design, scrambled(verilog))).differences == []
+    assert differences(random_design(kind, seed), seed) == []
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("kind", ["a memory", "sweep bits", "erasures", "rounds in twos", "an error model"])
+def test_it_equals_the_model_where_it_defers(kind, seed):
+    assert differences(random_design(kind, seed, defer=True), seed) == []
+
+
+@pytest.mark.parametrize(
+    ("kind", "defer"),
+    [("a memory", True), *(pytest.param(kind, False, marks=pytest.mark.long) for kind in KINDS)],
+)
+def test_it_equals_the_model_where_it_is_spread_out(monkeypatch, kind, defer):
+    monkeypatch.setattr("softsyn.hw.cores.stream.schedule._MOST_COMPACT_EDGES", 0)
+    design = random_design(kind, 0, defer=defer).with_parallel(1)
+    assert design.architecture.schedule.is_spread_out
+    assert differences(design, 0) == []
+
+
+def differences(design, seed):
+    verilog = to_verilog(PlainCore(design), module_name(design))
+    return soak(Stimulus(design, 200, seed=seed), LoopedCore(design, scrambled(verilog))).differences
 
 
 def scrambled(verilog):

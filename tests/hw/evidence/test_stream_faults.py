@@ -88,6 +88,19 @@ LAB_FAULTS = {
     "an iteration has no overhead": ("cores/stream/savings.py", "verdict, self._overhead,", "verdict, 0,"),
 }
 
+DEFERRAL_FAULTS = {
+    "every round takes what is deferred": ("cores/stream/syndromes.py", "Mux(round_ == 0,", "Mux(1,"),
+    "a round that stays is deferred": (
+        "cores/stream/syndromes.py",
+        "(update.round < self._schedule.commit)",
+        "(update.round <= self._schedule.commit)",
+    ),
+    "an experiment defers to the next": (
+        "cores/stream/syndromes.py",
+        "deferred.eq(0)",
+        "deferred.eq(deferred)",
+    ),
+}
 
 # These need two bases and a symmetry.
 WIRED_FAULTS = {
@@ -122,10 +135,10 @@ def wired_mismatches(hw):
     return lab_mismatches(hw, memory_circuit(twisted_torus(), rounds=9, p=0.006))
 
 
-def lab_mismatches(hw, circuit=None):
+def lab_mismatches(hw, circuit=None, *, defer=False):
     circuit = circuit or memory(3, 14, Noise(0.03, 0.8, erasure=0.03), period=2, swept=True)
     options = {"window": (4, 2), "max_iter": 40, "queue": 16, "parallel": 2, "budget": (30, 400)}
-    return rtl_mismatches(hw, circuit, joint=True, **options)
+    return rtl_mismatches(hw, circuit, joint=True, defer=defer, **options)
 
 
 def rtl_mismatches(hw, circuit, **options):
@@ -148,13 +161,19 @@ def mismatches(ring_memory, hw, folder):
 def test_a_copy_without_a_fault_passes(ring_memory, mutate, tmp_path):
     copy = mutate("cores/stream/core.py", "The streaming core.", "A copy.")
     assert mismatches(ring_memory, copy, tmp_path) == lab_mismatches(copy) == wired_mismatches(copy) == 0
-    assert long_mismatches(copy) == 0
+    assert long_mismatches(copy) == lab_mismatches(copy, defer=True) == 0
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("fault", LAB_FAULTS)
 def test_the_fault_is_caught_in_a_labs_experiment(mutate, fault):
     assert lab_mismatches(mutate(*LAB_FAULTS[fault]))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("fault", DEFERRAL_FAULTS)
+def test_the_fault_is_caught_where_windows_defer(mutate, fault):
+    assert lab_mismatches(mutate(*DEFERRAL_FAULTS[fault]), defer=True)
 
 
 @pytest.mark.long
@@ -183,9 +202,10 @@ def test_the_fault_is_caught(ring_memory, mutate, fault, tmp_path):
 
 def test_every_fault_still_fits_the_source():
     folder = Path(softsyn.hw.__file__).parent
+    faults = FAULTS | LAB_FAULTS | DEFERRAL_FAULTS | WIRED_FAULTS | ONE_SIDE | LONG_FAULTS
     stale = [
         name
-        for name, (file, text, _) in (FAULTS | LAB_FAULTS | WIRED_FAULTS | ONE_SIDE | LONG_FAULTS).items()
+        for name, (file, text, _) in faults.items()
         if (folder / file).read_text("utf-8").count(text) != 1
     ]
     assert stale == []

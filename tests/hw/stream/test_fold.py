@@ -2,10 +2,12 @@
 
 import pytest
 import stim
+from circuit_zoo import lab_surface
 from patches import Noise, memory, surgery
 
 from softsyn.hw import Design, OperatingPoint
 from softsyn.hw.cores.stream import symmetry
+from softsyn.hw.presets import PRESETS
 from softsyn.model import FixedPoint, InputError, load_code, memory_circuit
 
 NOISE = {"after_clifford_depolarization": 0.002, "before_measure_flip_probability": 0.002}
@@ -35,6 +37,11 @@ def test_one_core_serves_every_p_and_any_number_of_rounds(bicycle):
     fixed_step = Design(bicycle.setup.circuit, parallel=6, arithmetic=FixedPoint(step=0.75))
     usual, rarer = (OperatingPoint(fixed_step, circuit=each).parameters for each in (None, other))
     assert rarer["prior_0"] > usual["prior_0"]
+
+
+@pytest.mark.long
+def test_one_core_serves_every_p_where_hints_would_need_too_many_ports():
+    assert len({PRESETS["gross-joint"].design(p).architecture.fingerprint for p in (0.001, 0.003)}) == 1
 
 
 def test_a_flat_circuit_with_no_coordinates_folds_as_its_loop_does(ring_memory):
@@ -143,6 +150,8 @@ def drifting(ring_memory):
             "than 32",
         ),
         (lambda ring: ring(), {"round_time": 1}, "go together"),
+        (lambda _: surgery(3, 3, Noise()), {"window": (4, 2), "defer": True}, "`defer` moves a check on"),
+        (lambda _: lab_surface(reset=False), {"window": (5, 3), "defer": True}, "only to its own repeat"),
         (lambda ring: ring(reset=False), {"window": (5, 1)}, "must commit at least 2"),
         (lambda ring: ring(), {"window": (100, 90)}, "from 1 to 64"),
         (lambda ring: ring(), {"queue": 8}, "rounds in the queue must be"),

@@ -79,12 +79,15 @@ def test_a_pace_alone_shows_how_late_a_core_with_no_budget_can_be(softsyn, ring_
 
 @pytest.mark.long
 @pytest.mark.parametrize("slack", [1, 1.4, 4])
-@pytest.mark.parametrize("name", ["ring", "one step", "joint", "rounds in twos", "front end"])
-def test_the_tightest_promise_holds_on_a_channel_of_noise(ring_memory, chip, name, slack):
+@pytest.mark.parametrize("name", ["ring", "one step", "joint", "spread out", "rounds in twos", "front end"])
+def test_the_tightest_promise_holds_on_a_channel_of_noise(monkeypatch, ring_memory, chip, name, slack):
+    if name == "spread out":
+        monkeypatch.setattr("softsyn.hw.cores.stream.schedule._MOST_COMPACT_EDGES", 0)
     circuit, options = {
         "ring": (ring_memory(6, (0, 1, 3), rounds=60, p=0.3), {}),
         "one step": (ring_memory(6, (0, 1, 3), rounds=60, p=0.3), {"parallel": "full"}),
         "joint": (memory(3, 60, Noise(0.2)), {"joint": True, "parallel": 2}),
+        "spread out": (memory(3, 60, Noise(0.2)), {"joint": True, "parallel": 1, "defer": True}),
         "rounds in twos": (memory(3, 60, Noise(0.2), period=2), {}),
         "front end": (ring_memory(6, (0, 1, 3), rounds=60, p=0.3), {"calibration": chip(12)[0]}),
     }[name]
