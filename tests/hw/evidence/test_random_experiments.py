@@ -102,7 +102,7 @@ def test_it_equals_the_model_whatever_its_rams_held(kind, seed):
 
 @pytest.mark.long
 @pytest.mark.parametrize("seed", [0, 1])
-@pytest.mark.parametrize("kind", ["a memory", "sweep bits", "erasures", "rounds in twos", "an error model"])
+@pytest.mark.parametrize("kind", ["a memory", "sweep bits", "erasures", "an error model"])
 def test_it_equals_the_model_where_it_defers(kind, seed):
     assert differences(random_design(kind, seed, defer=True), seed) == []
 

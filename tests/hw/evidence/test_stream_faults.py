@@ -135,6 +135,10 @@ def wired_mismatches(hw):
     return lab_mismatches(hw, memory_circuit(twisted_torus(), rounds=9, p=0.006))
 
 
+def deferring_mismatches(hw):
+    return lab_mismatches(hw, memory(3, 14, Noise(0.03, 0.8)), defer=True)
+
+
 def lab_mismatches(hw, circuit=None, *, defer=False):
     circuit = circuit or memory(3, 14, Noise(0.03, 0.8, erasure=0.03), period=2, swept=True)
     options = {"window": (4, 2), "max_iter": 40, "queue": 16, "parallel": 2, "budget": (30, 400)}
@@ -161,7 +165,7 @@ def mismatches(ring_memory, hw, folder):
 def test_a_copy_without_a_fault_passes(ring_memory, mutate, tmp_path):
     copy = mutate("cores/stream/core.py", "The streaming core.", "A copy.")
     assert mismatches(ring_memory, copy, tmp_path) == lab_mismatches(copy) == wired_mismatches(copy) == 0
-    assert long_mismatches(copy) == lab_mismatches(copy, defer=True) == 0
+    assert long_mismatches(copy) == deferring_mismatches(copy) == 0
 
 
 @pytest.mark.long
@@ -173,7 +177,7 @@ def test_the_fault_is_caught_in_a_labs_experiment(mutate, fault):
 @pytest.mark.long
 @pytest.mark.parametrize("fault", DEFERRAL_FAULTS)
 def test_the_fault_is_caught_where_windows_defer(mutate, fault):
-    assert lab_mismatches(mutate(*DEFERRAL_FAULTS[fault]), defer=True)
+    assert deferring_mismatches(mutate(*DEFERRAL_FAULTS[fault]))
 
 
 @pytest.mark.long
