@@ -41,11 +41,9 @@ ROUNDS_A_BATCH = 480_000
 
 
 @cache
-def verilog_of(preset: Preset, p: float | None = None) -> str:
-    """Return the core as it is routed, unless its ports for the priors do not serve this p."""
-    design = preset.design(p)
-    if p is not None and design.architecture.fingerprint == preset.design().architecture.fingerprint:
-        return verilog_of(preset)
+def verilog_of(preset: Preset) -> str:
+    """Return the core as it is routed, which serves every p."""
+    design = preset.design()
     return to_verilog(PlainCore(design), module_name(design))
 
 
@@ -59,7 +57,7 @@ def cycles(preset: Preset, arguments: argparse.Namespace) -> None:
     def row(p: float) -> list[object]:
         design = preset.design(p)
         stimulus = Stimulus(design, arguments.rounds // preset.rounds, seed=SEED)
-        core = LoopedCore(design, verilog_of(preset, p), ram_words=stimulus.ram_words)
+        core = LoopedCore(design, verilog_of(preset), ram_words=stimulus.ram_words)
         verdict = checked(soak(stimulus, core))
         per_round, windows = verdict.cycles_per_round, design.architecture.results(preset.rounds + 1)
         nanoseconds = 1000 * per_round / preset.clock_mhz
@@ -80,7 +78,7 @@ def real_time(preset: Preset, arguments: argparse.Namespace) -> None:
         stimulus = Stimulus(design, -(-arguments.real_time_rounds // preset.rounds), seed=SEED)
         stimulus.source.drawn_together *= 10  # the queue starts empty in each run
         pace = Pace.of(design, round_time, round(preset.clock_mhz))
-        timed = checked(run_at_pace(stimulus, pace, verilog_of(preset, p))).real_time
+        timed = checked(run_at_pace(stimulus, pace, verilog_of(preset))).real_time
         figures = *timed.response_us.values(), timed.longest_us
         return [p, *(f"{each * pace.clock / preset.clock_mhz:.1f}" for each in figures), timed.deepest_queue]
 

@@ -114,6 +114,11 @@ def _count_control(tally: Tally, blueprint: Blueprint) -> None:
     tally.logic(1, luts=500, ffs=400)
     if blueprint.budget:
         tally.logic(1, luts=250, ffs=150)
+    if blueprint.defers:
+        tally.logic(fold.checks, luts=3, ffs=2)
+    if schedule.is_spread_out:
+        tally.logic(len(schedule.edges), ffs=blueprint.messages.message.width)  # a stage of the minima
+        tally.logic(fold.checks, ffs=2)
 
 
 def _count_lowering(tally: Tally, bounds: int, bits: int) -> None:

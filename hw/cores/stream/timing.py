@@ -19,7 +19,7 @@ _REMEDY = "a higher `parallel` or `clock` shortens it"
 
 
 class Bounds(NamedTuple):
-    """In cycles. They count each wait in full, though some overlap."""
+    """In cycles, but for `overhead`."""
 
     schedule: Schedule
     beat: int
@@ -27,7 +27,7 @@ class Bounds(NamedTuple):
     intake: int
     """From the beat that tells a round's kind until the round is stored."""
     drain: int
-    """What an opening or an iteration takes beside its passes over variables."""
+    """The most that an opening or an iteration takes beside its passes, with each wait counted in full."""
 
     @classmethod
     def of(cls, schedule: Schedule, columns: Columns) -> Self:
