@@ -32,7 +32,7 @@ def forming_cycles(schedule: Schedule, columns: Columns) -> int:
 
 
 def _choosing_cycles(schedule: Schedule) -> int:
-    return READ_CYCLES if schedule.fold.in_ram else TABLE_CYCLES + 1
+    return READ_CYCLES if schedule.fold.in_ram else TABLE_CYCLES + schedule.is_spread_out + 1
 
 
 class Intake(Component):
@@ -172,11 +172,9 @@ class Intake(Component):
     ) -> None:
         """Drive the entry's word, `forming_cycles` after its step. `history` starts at its round's beat."""
         schedule, shape, ram = self._schedule, self._shape, self._ram
-        word, tables, chosen = (
-            self.queue.entry.word,
-            Tables(m, schedule, kind, step, "form"),
-            _choosing_cycles(schedule),
-        )
+        word, chosen = self.queue.entry.word, _choosing_cycles(schedule)
+        # Late tables are just in time: the line and the parameters hold still for a cycle after MOVING.
+        tables = Tables(m, schedule, kind, step, "form", late=schedule.is_spread_out)
         sweep_bits = Cat(parameters[name] for name, _ in self.parameters.shape() if name.startswith("sweep_"))
 
         # These two take a cycle, in which the tables look up which of them a step needs.
@@ -204,17 +202,17 @@ class Intake(Component):
             }
             syndrome = tables.choose(detectors, parity)
             m.d.comb += word.syndromes[lane].eq(
-                delayed(m, syndrome, self._cycles - TABLE_CYCLES, f"syndrome_{lane}")
+                delayed(m, syndrome, self._cycles - tables.cycles, f"syndrome_{lane}")
             )
 
         in_ram = ram and RamPriors(m, ram, ram.layout.of_intake, self.ram, kind, step)
         store = in_ram or PortPriors(m, tables, parameters, shape, chosen)
         for number, needs in enumerate(self._columns.queued):
             bounds = [
-                delayed(m, tables.choose(needs.readings, least), chosen - TABLE_CYCLES, f"gamma_{number}")
+                delayed(m, tables.choose(needs.readings, least), chosen - tables.cycles, f"gamma_{number}")
             ]
             for herald in needs.heralds:
-                fired = delayed(m, tables.choose(herald.sources, parity), chosen - TABLE_CYCLES, "herald")
+                fired = delayed(m, tables.choose(herald.sources, parity), chosen - tables.cycles, "herald")
                 bounds.append(while_set(fired, store.read(herald.priors)))
             prior = lowered(m, store.read(needs.own), bounds, self._cycles - chosen, f"bound_{number}")
             m.d.comb += word.priors[number].eq(prior)

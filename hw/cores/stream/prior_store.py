@@ -12,7 +12,7 @@ from ...lib.ram import Ram
 from .columns import Column
 from .prior_ram import PriorRam
 from .schedule import READ_CYCLES
-from .tables import TABLE_CYCLES, Tables
+from .tables import Tables
 
 __all__ = ["LoadedRam", "PortPriors", "PriorStore", "RamPriors", "ram_port"]
 
@@ -46,7 +46,7 @@ class PortPriors:
     def read(self, column: Column) -> Value:
         if (key := frozenset(column.items())) not in self._made:
             chosen = wire(self._m, self._tables.choose(column, self._parameter), "chosen_prior", self._shape)
-            self._made[key] = delayed(self._m, chosen, self.cycles - TABLE_CYCLES, "prior")
+            self._made[key] = delayed(self._m, chosen, self.cycles - self._tables.cycles, "prior")
         return self._made[key]
 
     def _parameter(self, number: int | None) -> Value:

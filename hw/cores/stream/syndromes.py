@@ -192,7 +192,12 @@ class Syndromes(Component):
             m.d.comb += [write.data.eq(residual[part]), write.en.eq(inside)]
 
         new_residual = register(m, residual, "new_residual")
-        updated = carried(m, Mux(inside, 1 << update.round, 0)[:rounds], _TEST_CYCLES, "updated")
+        # A core that is spread out moves the round's number, and makes a bit of it only beside `trouble`.
+        early = int(schedule.is_spread_out)
+        as_bit = Mux(
+            carried(m, inside, early, "was_inside"), 1 << delayed(m, update.round, early, "place"), 0
+        )
+        updated = carried(m, as_bit[:rounds], _TEST_CYCLES - early, "updated")
         lanes = [schedule.check_bases(lane) for lane in range(len(schedule.check_slots))]
         bases = [basis for in_a_step in zip(*lanes, strict=True) for basis in in_a_step]
         for basis, trouble in enumerate(self.trouble):

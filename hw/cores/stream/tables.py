@@ -33,6 +33,7 @@ class Tables:
     ) -> None:
         self._m, self._name, self._middle = m, name, schedule.fold.loop.head
         self._hold = register if late else wire
+        self.cycles = TABLE_CYCLES + late
         self._places = [(k, s) for k in range(1 << len(kind)) for s in range(1 << len(step))]
         self._steps, self._is_long = schedule.steps, schedule.ends_in_rom
         self._index = local_copy(m, Cat(step, kind), f"{name}_place")

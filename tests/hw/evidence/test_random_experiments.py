@@ -10,6 +10,7 @@ from patches import Noise, memory, surgery, transversal_cnot
 from softsyn.hw import Design
 from softsyn.hw.export.plain import PlainCore
 from softsyn.hw.export.verilog import module_name, to_verilog
+from softsyn.sim import cosimulate
 from softsyn.sim.verify.soak import LoopedCore, soak
 from softsyn.sim.verify.stimulus import Stimulus
 
@@ -41,9 +42,8 @@ def random_design(kind, seed, **options):
         window=window,
         queue=16,
         max_iter=int(rng.integers(5, 40)),
-        priors="ram",
         budget=budget,
-        **options,
+        **{"priors": "ram"} | options,
     )
 
 
@@ -116,6 +116,14 @@ def test_it_equals_the_model_where_it_is_spread_out(monkeypatch, kind, defer):
     design = random_design(kind, 0, defer=defer).with_parallel(1)
     assert design.architecture.schedule.is_spread_out
     assert differences(design, 0) == []
+
+
+@pytest.mark.long
+def test_one_that_is_spread_out_takes_its_priors_from_ports_too(monkeypatch):
+    monkeypatch.setattr("softsyn.hw.cores.stream.schedule._MOST_COMPACT_EDGES", 0)
+    design = Design(memory(3, 12, Noise(0.02)), joint=True, window=(5, 3), max_iter=30, priors="ports")
+    assert design.architecture.schedule.is_spread_out
+    assert cosimulate(design, 20).differences == []  # whose parameters change between experiments
 
 
 def differences(design, seed):
