@@ -137,6 +137,7 @@ PRESETS = {
         _BOTH_BASES,
         "ecpix5-85f",
         120,
+        seed=2,
         rounds=48,
         placer="static",
         round_time=1,

@@ -183,7 +183,8 @@ class Syndromes(Component):
             # A word is read and written in one cycle, which `Ram` forbids. This memory gives the old one.
             residuals = memory.Memory(shape=len(syndromes[part]), depth=max(2, rounds), init=[])
             m.submodules[f"residuals{part.start or ''}"] = residuals
-            ports.append((residuals.read_port(domain="comb"), residuals.write_port()))
+            read, write = residuals.read_port(domain="comb"), residuals.write_port()
+            ports.append((read, write))
         old = Cat(read.data for read, _ in ports)
         residual = wire(m, Mux(update.opens, syndromes, old ^ update.change), "residual")
         inside = wire(m, update.lag.any() & (update.round < rounds), "inside")
