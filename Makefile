@@ -66,6 +66,7 @@ bench-circuits: setup
 	$(BIN)/python bench/circuits.py
 	$(BIN)/python bench/accuracy.py --failures 100
 
+GROSS_JOINT := $(BIN)/python bench/stream.py --preset gross-joint --length 600 --failures 50 --most-rounds 1e8
 bench-stream: setup
 	$(BIN)/python bench/stream.py cycles failures real-time xilinx
 	$(BIN)/python bench/stream.py cycles --preset bb72-stream
@@ -73,7 +74,10 @@ bench-stream: setup
 		$(BIN)/python bench/stream.py cycles deadlines real-time --preset $$preset --real-time-rounds 60000 && \
 		$(BIN)/python bench/stream.py matching --preset $$preset --p 0.001 --failures 500 --most-rounds 1.2e8 || exit; \
 	done
-	$(BIN)/python bench/stream.py failures --preset gross-joint --p 0.002 --length 600 --failures 50
+	$(GROSS_JOINT) failures real-time --p 0.002
+	$(GROSS_JOINT) failures real-time --p 0.001 --deadline 50 --real-time-rounds 60000
+	for time in 1 1.5 2 3; do $(GROSS_JOINT) failures --p 0.003 --round-time $$time || exit; done
+	$(GROSS_JOINT) failures --p 0.003 --round-time 1.5 --deadline 3000
 	$(BIN)/python bench/experiments.py
 
 bench-calibration: setup
