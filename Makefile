@@ -72,12 +72,14 @@ bench-stream: setup
 	$(BIN)/python bench/stream.py cycles --preset bb72-stream
 	for preset in surface5 surface7; do \
 		$(BIN)/python bench/stream.py cycles deadlines real-time --preset $$preset --real-time-rounds 60000 && \
+		$(BIN)/python bench/stream.py pure-noise --preset $$preset --length 2400 && \
 		$(BIN)/python bench/stream.py matching --preset $$preset --p 0.001 --failures 500 --most-rounds 1.2e8 || exit; \
 	done
-	$(GROSS_JOINT) failures real-time --p 0.002
-	$(GROSS_JOINT) failures real-time --p 0.001 --deadline 50 --real-time-rounds 60000
+	$(GROSS_JOINT) failures real-time pure-noise --p 0.002
+	$(GROSS_JOINT) failures real-time pure-noise --p 0.001 --deadline 50 --real-time-rounds 60000
 	for time in 1 1.5 2 3; do $(GROSS_JOINT) failures --p 0.003 --round-time $$time || exit; done
 	$(GROSS_JOINT) failures --p 0.003 --round-time 1.5 --deadline 3000
+	$(GROSS_JOINT) cycles --p 0.003 --round-time 3
 	$(BIN)/python bench/experiments.py
 
 bench-calibration: setup

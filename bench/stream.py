@@ -9,7 +9,7 @@ import argparse
 import json
 import math
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -29,6 +29,7 @@ from softsyn.model.circuits.sampling import CircuitSampler
 from softsyn.model.decoders.circuit import decode_shots
 from softsyn.sim.rates.statistics import rate
 from softsyn.sim.verify.driver import Verdict
+from softsyn.sim.verify.frames import Batch
 from softsyn.sim.verify.pacing import Pace, run_at_pace
 from softsyn.sim.verify.soak import LoopedCore, soak
 from softsyn.sim.verify.stimulus import Stimulus
@@ -70,23 +71,48 @@ def cycles(preset: Preset, arguments: argparse.Namespace) -> None:
     print_markdown(title, headings, map(row, arguments.p))
 
 
-def real_time(preset: Preset, arguments: argparse.Namespace) -> None:
+class PureNoise(Stimulus):
+    """The channel's frames, with a coin's toss for the sign of every readout."""
+
+    def runs(self, wanted: range) -> Iterator[list[Batch]]:
+        for batches in super().runs(wanted):
+            yield [self._tossed(batch) if batch.first < self.frames else batch for batch in batches]
+
+    def _tossed(self, batch: Batch) -> Batch:
+        signs = np.random.default_rng([SEED, batch.first]).random(batch.llrs.negative.shape) < 0.5
+        return replace(batch, name="pure noise", llrs=batch.llrs._replace(negative=signs))
+
+
+def print_responses(preset: Preset, rounds: int, kind: type[Stimulus], ps: Mapping[object, float]) -> None:
+    """Feed the RTL at its pace, with a row for each label in `ps`. A late result is a mismatch."""
     round_time = preset.round_time or 1
 
-    def row(p: float) -> list[object]:
-        design = preset.design(p)
-        stimulus = Stimulus(design, -(-arguments.real_time_rounds // preset.rounds), seed=SEED)
+    def row(label: object) -> list[object]:
+        design = preset.design(ps[label])
+        stimulus = kind(design, -(-rounds // preset.rounds), seed=SEED)
         stimulus.source.drawn_together *= 10  # the queue starts empty in each run
         pace = Pace.of(design, round_time, round(preset.clock_mhz))
         timed = checked(run_at_pace(stimulus, pace, verilog_of(preset))).real_time
         figures = *timed.response_us.values(), timed.longest_us
-        return [p, *(f"{each * pace.clock / preset.clock_mhz:.1f}" for each in figures), timed.deepest_queue]
+        times = (f"{each * pace.clock / preset.clock_mhz:.1f}" for each in figures)
+        return [label, *times, timed.deepest_queue]
 
     print_markdown(
-        f"A round every {round_time:g} µs, {arguments.real_time_rounds:,} rounds; µs to the last answer",
-        ["p", "Mean", "99%", "99.9%", "Longest", "With pure noise", "Deepest queue, rounds"],
-        (row(p) for p in arguments.p if preset.deadline or p <= LARGEST_REAL_TIME_P),
+        f"A round every {round_time:g} µs, {rounds:,} rounds; µs to the last answer",
+        ["p", "Mean", "99%", "99.9%", "Longest", "Any result, with the corner cases", "Most rounds held"],
+        map(row, ps),
     )
+
+
+def real_time(preset: Preset, arguments: argparse.Namespace) -> None:
+    ps = {p: p for p in arguments.p if preset.deadline or p <= LARGEST_REAL_TIME_P}
+    print_responses(preset, arguments.real_time_rounds, Stimulus, ps)
+
+
+def pure_noise(preset: Preset, arguments: argparse.Namespace) -> None:
+    if not preset.deadline:
+        raise SystemExit("pure noise needs a deadline: without one, every window runs to its limit")
+    print_responses(preset, arguments.rounds, PureNoise, {"pure noise": arguments.p[-1]})
 
 
 def shots_a_batch(preset: Preset) -> int:
@@ -201,6 +227,7 @@ PARTS = {
     "matching": matching,
     "deadlines": deadlines,
     "real-time": real_time,
+    "pure-noise": pure_noise,
     "xilinx": xilinx,
 }
 
@@ -210,7 +237,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="+", choices=PARTS)
     parser.add_argument("--preset", default="gross-stream")
     parser.add_argument("--p", type=float, nargs="+", default=PS)
-    parser.add_argument("--rounds", type=int, default=24_000, help="for the cycles")
+    parser.add_argument("--rounds", type=int, default=24_000, help="for the cycles, and pure noise")
     parser.add_argument("--real-time-rounds", type=int, default=1_000_000)
     parser.add_argument("--failures", type=int, default=100)
     parser.add_argument("--most-rounds", type=float, default=2e7, help="for the failures")
