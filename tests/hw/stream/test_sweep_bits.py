@@ -68,11 +68,10 @@ def test_a_board_decodes_raw_bits_with_their_sweep_bits(design):
     detectors, flips = converter.convert(
         measurements=record, sweep_bits=sweep_bits, separate_observables=True
     )
-    plan, parameters = design.setup.plan, OperatingPoint(design).parameters
     with simulated_board(design) as port, closing(Connection(design, port, 60)) as connection:
-        result = decode_on_board(connection, design, plan, parameters, record, "measurements", sweep_bits)
+        result = decode_on_board(connection, design.setup, record, "measurements", sweep_bits)
         with pytest.raises(InputError, match="depend on its 3 sweep bits"):
-            decode_on_board(connection, design, plan, parameters, record, "measurements")
+            decode_on_board(connection, design.setup, record, "measurements")
 
     model = CircuitDecoder(SWEPT, arithmetic=FixedPoint(), **OPTIONS).decode_batch(detectors)
     assert result.observables.tolist() == model.observables.tolist()
