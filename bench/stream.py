@@ -9,7 +9,7 @@ import argparse
 import json
 import math
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -83,36 +83,36 @@ class PureNoise(Stimulus):
         return replace(batch, name="pure noise", llrs=batch.llrs._replace(negative=signs))
 
 
-def print_responses(preset: Preset, rounds: int, kind: type[Stimulus], ps: Mapping[object, float]) -> None:
-    """Feed the RTL at its pace, with a row for each label in `ps`. A late result is a mismatch."""
-    round_time = preset.round_time or 1
+def responses(preset: Preset, p: float, rounds: int, kind: type[Stimulus] = Stimulus) -> list[object]:
+    """Feed the RTL at its pace. A late result is a mismatch."""
+    design = preset.design(p)
+    stimulus = kind(design, -(-rounds // preset.rounds), seed=SEED)
+    stimulus.source.drawn_together *= 10  # the queue starts empty in each run
+    pace = Pace.of(design, preset.round_time or 1, round(preset.clock_mhz))
+    timed = checked(run_at_pace(stimulus, pace, verilog_of(preset))).real_time
+    figures = *timed.response_us.values(), timed.longest_us
+    return [*(f"{each * pace.clock / preset.clock_mhz:.1f}" for each in figures), timed.deepest_queue]
 
-    def row(label: object) -> list[object]:
-        design = preset.design(ps[label])
-        stimulus = kind(design, -(-rounds // preset.rounds), seed=SEED)
-        stimulus.source.drawn_together *= 10  # the queue starts empty in each run
-        pace = Pace.of(design, round_time, round(preset.clock_mhz))
-        timed = checked(run_at_pace(stimulus, pace, verilog_of(preset))).real_time
-        figures = *timed.response_us.values(), timed.longest_us
-        times = (f"{each * pace.clock / preset.clock_mhz:.1f}" for each in figures)
-        return [label, *times, timed.deepest_queue]
 
+def print_responses(preset: Preset, rounds: int, rows: Iterable[list[object]]) -> None:
     print_markdown(
-        f"A round every {round_time:g} µs, {rounds:,} rounds; µs to the last answer",
+        f"A round every {preset.round_time or 1:g} µs, {rounds:,} rounds; µs to the last answer",
         ["p", "Mean", "99%", "99.9%", "Longest", "Any result, with the corner cases", "Most rounds held"],
-        map(row, ps),
+        rows,
     )
 
 
 def real_time(preset: Preset, arguments: argparse.Namespace) -> None:
-    ps = {p: p for p in arguments.p if preset.deadline or p <= LARGEST_REAL_TIME_P}
-    print_responses(preset, arguments.real_time_rounds, Stimulus, ps)
+    rounds = arguments.real_time_rounds
+    ps = [p for p in arguments.p if preset.deadline or p <= LARGEST_REAL_TIME_P]
+    print_responses(preset, rounds, ([p, *responses(preset, p, rounds)] for p in ps))
 
 
 def pure_noise(preset: Preset, arguments: argparse.Namespace) -> None:
     if not preset.deadline:
         raise SystemExit("pure noise needs a deadline: without one, every window runs to its limit")
-    print_responses(preset, arguments.rounds, PureNoise, {"pure noise": arguments.p[-1]})
+    figures = responses(preset, arguments.p[-1], arguments.rounds, PureNoise)
+    print_responses(preset, arguments.rounds, [["pure noise", *figures]])
 
 
 def shots_a_batch(preset: Preset) -> int:
